@@ -1,0 +1,1 @@
+"""Place a workpiece so that a 6R arm reaches all of its process frames."""

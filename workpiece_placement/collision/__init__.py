@@ -1,0 +1,1 @@
+"""Distances between the arm, its tool, the part and the cell."""

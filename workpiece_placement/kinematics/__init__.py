@@ -1,0 +1,1 @@
+"""The arm: forward and inverse kinematics with the virtual axis, status and turn."""

@@ -1,0 +1,73 @@
+"""A robot as jobs name it: its chain, the ideal arm read from it, and its names."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .. import checks
+from ..errors import InputError
+from ..frames import Array
+from .arm import Arm
+from .chain import Chain
+
+
+@dataclass(frozen=True, eq=False)
+class Capsule:
+    """Everything within `radius` of a line from `start` to `end`, fixed in one link."""
+
+    link: int  # 1 to 6, in the frames of `Chain.links`; 0 is the base
+    start: Array  # (3,)
+    end: Array  # (3,)
+    radius: float
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Robot:
+    """A 6R arm with axes 2 and 3 parallel and a spherical wrist; any other raises `UnsupportedRobot`."""
+
+    name: str
+    chain: Chain
+    base_link: str = "base_link"
+    tip_link: str = "tool0"
+    joint_names: tuple[str, ...] = tuple(f"joint_a{i}" for i in range(1, 7))
+    link_names: tuple[str, ...] = tuple(f"link_{i}" for i in range(1, 7))
+    other_frames: tuple[str, ...] = ()  # every further link of its URDF
+    body: Callable[[], tuple[Capsule, ...]] | None = None  # called only for a job with a cell
+    notes: tuple[str, ...] = ()  # what was assumed in reading it
+    arm: Arm = field(init=False, repr=False)
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "arm", Arm.from_chain(self.chain))
+
+    def forward(self, joints: ArrayLike, virtual_axis: ArrayLike = 0.0) -> Array:
+        """The tip's pose (..., 4, 4) in the base, for joints (..., 6) and a forearm that much longer."""
+        return self.links(joints, virtual_axis)[..., 6, :, :]
+
+    def links(self, joints: ArrayLike, virtual_axis: ArrayLike = 0.0) -> Array:
+        """The poses (..., 7, 4, 4) in the base of links 1 to 6 and the tip."""
+        joints = np.asarray(joints, float)
+        extension = np.broadcast_to(np.asarray(virtual_axis, float), joints.shape[:-1])
+        return self.chain.links(joints, extension[..., None] * self.arm.forearm_direction)
+
+    def with_limits(self, lower: ArrayLike, upper: ArrayLike) -> Robot:
+        """The same robot with narrower axis limits (6,), in radians."""
+        chain = self.chain
+        low, high = checks.array(lower, "limits", (6,)), checks.array(upper, "limits", (6,))
+        rounding = 1e-3  # a limit retyped from the data sheet is not a wider one
+        for axis in np.flatnonzero((low < chain.lower - rounding) | (high > chain.upper + rounding)):
+            asked, own = np.degrees([[low[axis], high[axis]], [chain.lower[axis], chain.upper[axis]]])
+            raise InputError(
+                f"limits: axis {axis + 1} can only be narrowed, but {asked[0]:g}° to {asked[1]:g}° "
+                f"passes its own {own[0]:g}° to {own[1]:g}°"
+            )
+        narrowed = replace(chain, lower=np.maximum(low, chain.lower), upper=np.minimum(high, chain.upper))
+        arm = self.arm
+        robot = replace(self, chain=narrowed)
+        # Status bits must keep their meaning, so the angles' conventions are those of the full range.
+        middle = arm.angles((narrowed.lower + narrowed.upper) / 2)
+        object.__setattr__(robot, "arm", replace(arm, middle=middle, half_range=(narrowed.upper - narrowed.lower) / 2))
+        return robot

@@ -1,0 +1,1 @@
+"""Everything between a job and its verified placement. Touches no file."""
