@@ -3,3 +3,11 @@
 MAX_POSES = 1_000_000
 MAX_LENGTH = 1e7  # metres: beyond it a double no longer holds a pose to a micrometre
 MAX_ALTERNATIVES = 20
+MAX_FILE_BYTES = 256 * 2**20  # a job, a result or a list of points
+MAX_YAML_BYTES = 64 * 2**20  # YAML reads ten times slower than JSON
+MAX_URDF_BYTES = 16 * 2**20
+MAX_XML_ELEMENTS = 200_000
+MAX_NESTING = 64  # levels of YAML, JSON or XML
+MAX_VALUES = 20_000_000  # in one YAML or JSON file, with its aliases written out
+MAX_COLLECTIONS = 3_500_000  # lists and mappings in one YAML or JSON file: a pose takes three
+MAX_XACRO_SECONDS = 20
