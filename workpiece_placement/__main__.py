@@ -1,0 +1,8 @@
+"""`python -m workpiece_placement` is the `workpiece-placement` command."""
+
+import sys
+
+from .cli import main
+
+if __name__ == "__main__":
+    sys.exit(main())

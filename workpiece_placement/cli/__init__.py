@@ -1,0 +1,5 @@
+"""The `workpiece-placement` command."""
+
+from .main import main
+
+__all__ = ["main"]

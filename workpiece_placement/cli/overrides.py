@@ -1,0 +1,79 @@
+"""The job that a command's flags describe: a file, with some of its keys replaced."""
+
+from __future__ import annotations
+
+import re
+from argparse import Namespace
+from dataclasses import replace
+from typing import Any
+
+from .. import checks
+from ..bounds import COORDINATES, Bounds
+from ..errors import InputError
+from ..frames import Array
+from ..io.documents import parse_document
+from ..io.job import job_from_file
+from ..io.points import OPTIONS
+from ..io.poses import pose_from_mapping
+from ..io.robot import load_robot
+from ..io.units import Units, interval
+from ..job import Job, Tolerance
+from ..kinematics.robot import Robot
+
+_AS_GIVEN = ("objective", "order", "seed", "time_limit", "alternatives", "method", "sqp_form")
+_SI = Units()
+
+
+def job_from_flags(flags: Namespace) -> Job:
+    given = {name: value for name, value in vars(flags).items() if value is not None}
+    options = {option.name: given[option.name] for option in OPTIONS if option.name in given}
+    if not flags.robot and (flags.base or flags.tip or flags.arg):
+        raise InputError("--base, --tip and --arg go with --robot; a job names them under its robot key")
+    job = job_from_file(flags.job, robot_from_flags(flags) if flags.robot else None, options)
+    changes: dict[str, Any] = {name: given[name] for name in _AS_GIVEN if name in given}
+    changes |= {name: pose_from_text(given[name], f"--{name}") for name in ("tool", "initial") if name in given}
+    if "spin" in given:
+        changes["spin"] = interval(_range(flags.spin), "--spin", _SI.angle)
+    if "min_margin" in given:
+        changes["min_margin"] = _SI.angle(flags.min_margin, "--min-margin")
+    if "tolerance" in given:
+        shift, _, turn = flags.tolerance.partition(",")
+        changes["tolerance"] = Tolerance(_SI.length(shift, "--tolerance"), _SI.angle(turn or 0, "--tolerance"))
+    if "bound" in given:
+        changes["bounds"] = _bounds(flags.bound, job.bounds or Bounds.from_ranges({}))
+    return replace(job, **changes) if changes else job
+
+
+def robot_from_flags(flags: Namespace) -> Robot:
+    pairs = [argument.partition(":=") for argument in flags.arg or ()]
+    for name, mark, _ in pairs:
+        if not mark:
+            raise InputError(f"--arg: expected NAME:=VALUE, got {name!r}")
+    return load_robot(flags.robot, flags.base, flags.tip, args={name: value for name, _, value in pairs})
+
+
+def pose_from_text(text: str, flag: str) -> Array:
+    """Three or six numbers as on the pendant, or a pose in any spelling of a job file."""
+    if "{" in text:
+        return pose_from_mapping(parse_document(text, flag), flag)
+    # A unit may stand apart from its number.
+    values = re.split(r"[\s,;]+", re.sub(r"\s+(?=[a-z°])", "", text.strip()))
+    decimal_commas = re.search(r"[0-9],[0-9]", text) and re.search(r"[^\s,][\s;]+\S", text.strip())
+    if len(values) not in (3, 6) or decimal_commas:
+        raise InputError(f'{flag}: expected "X Y Z A B C" or "X Y Z" (mm, degrees, decimal points), got {text!r}')
+    return pose_from_mapping(dict(zip("XYZABC", [*values, 0, 0, 0])), flag)
+
+
+def _range(text: str) -> object:
+    """`LOW:HIGH`, where an end left out is open, or a single value."""
+    low, mark, high = text.partition(":")
+    return [low or -float("inf"), high or float("inf")] if mark else text
+
+
+def _bounds(entries: list[str], bounds: Bounds) -> Bounds:
+    ranges: dict[str, object] = dict(zip(COORDINATES, zip(bounds.low.tolist(), bounds.high.tolist())))
+    for entry in entries:
+        name, _, ends = entry.partition("=")
+        checks.one_of(name, "--bound", COORDINATES, "coordinate")
+        ranges[name] = interval(_range(ends), f"--bound {name}", _SI.length if name in COORDINATES[:3] else _SI.angle)
+    return Bounds.from_ranges(ranges, bounds.T_base_reference)

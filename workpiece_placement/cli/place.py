@@ -1,0 +1,85 @@
+"""The `solve` and `evaluate` commands."""
+
+from __future__ import annotations
+
+import math
+import os
+from argparse import Namespace
+
+from ..errors import InputError
+from ..frames import Array
+from ..io.result import result_json
+from ..io.summary import placement_summary
+from ..io.text import recording_inputs
+from ..job import Job
+from ..placement import Placement, Progress
+from .console import INTERRUPTED, NOT_PLACED, PLACED, StatusLine, catching_interrupt, complain, show
+from .files import OutputFiles
+from .overrides import job_from_flags, pose_from_text
+
+
+def solve(flags: Namespace) -> int:
+    from ..solver.solve import solve as search
+
+    line = StatusLine()
+
+    def draw(best: Progress) -> None:
+        margin = f", margin {math.degrees(best.margin):.1f}°" if best.reached == best.total else ""
+        line.update(f"searching for {best.elapsed:.1f} s: {best.reached:,} of {best.total:,} points reached{margin}")
+
+    with recording_inputs() as inputs:
+        job = job_from_flags(flags)
+        files = OutputFiles(flags, inputs)
+        with catching_interrupt() as interrupted:
+            try:
+                placement = search(job, progress=draw if line.on_terminal else None, cancelled=interrupted.is_set)
+            finally:
+                line.clear()
+        if not interrupted.is_set():
+            return _hand_over(flags, job, placement, files)
+    show(result_json(job, placement) if flags.json else placement_summary(job, placement))
+    complain("interrupted: this is the best so far, and no file was written")
+    return INTERRUPTED
+
+
+def evaluate(flags: Namespace) -> int:
+    from ..solver.evaluate import evaluate as check
+
+    with recording_inputs() as inputs:
+        job = job_from_flags(flags)
+        workpiece = _workpiece(flags, job)
+        files = OutputFiles(flags, inputs)
+        return _hand_over(flags, job, check(job, workpiece), files)
+
+
+def _workpiece(flags: Namespace, job: Job) -> Array:
+    at = flags.at
+    in_file = at is not None and (os.path.exists(at) or at.lower().endswith((".json", ".yaml", ".yml")))
+    if flags.alternative is not None and not in_file:
+        raise InputError("--alternative goes with --at and a result file")
+    if at is None and job.initial is None:
+        raise InputError('say where the workpiece is: --at "X Y Z A B C", --at RESULT.json, or initial in the job')
+    if not in_file:
+        return job.initial if at is None and job.initial is not None else pose_from_text(at, "--at")
+    from ..io.result_reader import load_result
+
+    result = load_result(at)
+    if flags.alternative is None:
+        return result.workpiece
+    if not 1 <= flags.alternative <= len(result.alternatives):
+        raise InputError(f"--alternative: {at} has {len(result.alternatives)} runners-up, counted from 1")
+    return result.alternatives[flags.alternative - 1].workpiece
+
+
+def _hand_over(flags: Namespace, job: Job, placement: Placement, files: OutputFiles) -> int:
+    leeways = None
+    if placement.success and (not flags.json if flags.room is None else flags.room):
+        from ..solver.room import room
+
+        leeways = room(job, placement)
+    try:
+        files.write(job, placement)
+    finally:  # a full disk must not cost the answer too
+        show(result_json(job, placement, leeways) if flags.json else placement_summary(job, placement, leeways))
+    files.tell()
+    return PLACED if placement.success else NOT_PLACED

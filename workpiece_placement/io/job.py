@@ -1,0 +1,144 @@
+"""Job files: YAML or JSON in stated units, turned into the one `Job`."""
+
+from __future__ import annotations
+
+import math
+import reprlib
+from collections.abc import Iterator, Mapping
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from ..bounds import COORDINATES, Bounds
+from ..errors import InputError
+from ..frames import TURN
+from ..job import Job, Tolerance
+from ..kinematics.robot import Robot
+from .axis_data import narrowed
+from .cell import CELL_KEYS, cell_from_mapping
+from .documents import check_version, mapping_of, naming, parse_document
+from .points import OPTIONS, Points, is_point_file, is_pose_list, load_points
+from .poses import pose_from_mapping, poses_from_list
+from .robot import BUILT_IN, robot_from_entry
+from .text import PathLike, locate, read_text, record_input
+from .units import UNIT_KEYS, Units, interval
+
+VERSION = 1
+_AS_GIVEN = ("objective", "order", "reversible", "alternatives", "method", "sqp_form", "seed", "time_limit")
+_CONVERTED = ("tool", "initial", "bounds", "spin", "min_margin", "tolerance", "home", "segments", "names", "notes")
+JOB_KEYS = ("version", *UNIT_KEYS, "robot", "limits", "poses", *_CONVERTED, *_AS_GIVEN, *CELL_KEYS)
+
+
+def load_job(path: PathLike) -> Job:
+    """The job in a YAML or JSON file, or the default job for a point file. Raises `InputError`."""
+    return job_from_file(path)
+
+
+def job_from_file(path: PathLike, robot: Robot | None = None, options: Mapping[str, object] | None = None) -> Job:
+    """As `load_job`, with another `robot` than the file's, and `options` for reading its point file."""
+    path, options = Path(path), options or {}
+    if not is_point_file(path) and not options.get("format"):
+        document = parse_document(read_text(path), str(path))
+        if not is_pose_list(document):
+            with naming(path):
+                return job_from_mapping(_with_options(document, options), path.parent, robot)
+    return _job({}, load_points(path, **options), path.parent, robot)
+
+
+def job_from_mapping(mapping: object, folder: Path | None, robot: Robot | None = None) -> Job:
+    """The job that a parsed file describes. Paths are relative to `folder`; with None, no file may be read."""
+    if isinstance(mapping, Mapping):
+        check_version(mapping, VERSION)
+    given = {key: value for key, value in mapping_of(mapping, "job", JOB_KEYS, ["poses"]).items() if value is not None}
+    return _job(given, _points(given.get("poses", []), Units.from_mapping(given), folder), folder, robot)
+
+
+def bounds_from_mapping(value: object, units: Units) -> Bounds:
+    """A job's `bounds`: `free`, or ranges by coordinate, measured in the base or in `reference`."""
+    given = {} if value == "free" else dict(mapping_of(value, "bounds", (*COORDINATES, "reference")))
+    reference = pose_from_mapping(given.pop("reference", {}), "bounds.reference", units)
+    ranges = {
+        name: interval(ends, f"bounds.{name}", units.length if name in COORDINATES[:3] else units.angle)
+        for name, ends in given.items()
+    }
+    return Bounds.from_ranges(ranges, reference)
+
+
+def _job(given: Mapping[str, Any], points: Points, folder: Path | None, robot: Robot | None) -> Job:
+    units = Units.from_mapping(given)
+    robot = robot or robot_from_entry(given.get("robot", BUILT_IN), folder, units)
+    if "limits" in given:
+        robot = narrowed(robot, given["limits"], units)
+    fields: dict[str, Any] = {"poses": points.poses, "segments": points.segments, "names": points.names}
+    if points.tool is not None:
+        fields["tool"] = points.tool
+    if points.spin_free:
+        fields["spin"] = "free"
+    fields |= {key: given[key] for key in _AS_GIVEN if key in given}
+    fields |= {key: _converted(key, given[key], units) for key in _CONVERTED if key in given}
+    fields["notes"] = (*fields.get("notes", ()), *points.notes, *_notes(given, points, units))
+    return Job(robot=robot, cell=cell_from_mapping(given, units, folder), **fields)
+
+
+def _converted(key: str, value: Any, units: Units) -> object:
+    match key:
+        case "tool" | "initial":
+            return pose_from_mapping(value, key, units)
+        case "bounds":
+            return bounds_from_mapping(value, units)
+        case "spin":
+            return interval(value, key, units.angle)
+        case "min_margin":
+            return units.angle(value, key)
+        case "tolerance":
+            given = mapping_of(value, key, ("shift", "turn"))
+            shift = units.length(given.get("shift", 0), "tolerance.shift")
+            return Tolerance(shift, units.angle(given.get("turn", 0), "tolerance.turn"))
+        case "home":
+            return [units.angle(angle, f"home[{axis}]") for axis, angle in enumerate(_list(value, key, "6 angles"))]
+        case "segments":
+            return _list(value, key, "whole numbers, one a pose", (int, float))
+    texts = [value] if key == "notes" and isinstance(value, str) else value
+    return tuple(map(str, _list(texts, key, "texts")))
+
+
+def _list(value: object, field: str, of_what: str, kinds: tuple[type, ...] = (int, float, str)) -> list[Any]:
+    if not isinstance(value, (list, tuple)) or not value and field == "segments":
+        raise InputError(f"{field}: expected a list of {of_what}, got {reprlib.repr(value)}")
+    for index, item in enumerate(value):
+        if not isinstance(item, kinds) or isinstance(item, bool):
+            raise InputError(f"{field}[{index}]: expected a list of {of_what}, but it holds {reprlib.repr(item)}")
+    return list(value)
+
+
+def _points(value: object, units: Units, folder: Path | None) -> Points:
+    if isinstance(value, str):
+        value = {"file": value}
+    if not isinstance(value, Mapping):
+        return Points(poses=poses_from_list(value, "poses", units), segments=np.empty(0, int))
+    options = dict(mapping_of(value, "poses", ("file", *(option.name for option in OPTIONS)), ["file"]))
+    points = load_points(locate(options.pop("file"), folder, "poses.file"), **options)
+    for path in points.files:
+        record_input(path)
+    return points
+
+
+def _with_options(document: Any, options: Mapping[str, object]) -> Any:
+    if not options or not isinstance(document, Mapping):
+        return document
+    poses = document.get("poses")
+    if not isinstance(poses, (str, Mapping)):
+        raise InputError(f"{', '.join(options)}: only for a point file, and this job lists its poses itself")
+    return {**document, "poses": {**({"file": poses} if isinstance(poses, str) else poses), **options}}
+
+
+def _notes(given: Mapping[str, Any], points: Points, units: Units) -> Iterator[str]:
+    if "tool" in given and points.tool is not None:
+        yield "The job's tool is used, not the one in the point file."
+    bounds = given.get("bounds")
+    ranges = {f"bounds.{name}": bounds.get(name) for name in COORDINATES[3:]} if isinstance(bounds, Mapping) else {}
+    for field, value in {**ranges, "spin": given.get("spin")}.items():
+        ends = [end for end in (value if isinstance(value, list) else [value]) if isinstance(end, (int, float))]
+        if not units.angle_unit and any(TURN + 0.1 < abs(end) < math.inf for end in ends):
+            yield f"{field} is read in radians and passes a whole turn; for degrees, state angle_unit: deg."

@@ -1,0 +1,105 @@
+"""The result as JSON. A later release may add keys, but reads every file that this one writes."""
+
+from __future__ import annotations
+
+import json
+import math
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from ..frames import Array
+from ..job import Job
+from ..placement import Code, Leeway, Placement
+from .poses import pose_to_mapping
+
+VERSION = 1
+CODE_NAMES = tuple(code.name.lower() for code in Code)
+# The keys of a point after `code`, and the arrays of `Placement` that hold them.
+POINT_KEYS = {
+    "status": "status",
+    "turn": "turn",
+    "joints": "joints",
+    "virtual_axis": "virtual_axis",
+    "spin": "spin",
+    "margin": "margins",
+}
+TEXT_LISTS = ("hints", "checked", "not_checked")
+
+
+def result_json(job: Job, placement: Placement, room: Sequence[Leeway] | None = None) -> str:
+    """Strict JSON in ASCII, with a line for each key and for each point."""
+    encode = json.JSONEncoder(allow_nan=False, check_circular=False).encode
+    entries = []
+    for key, value in result_mapping(job, placement, room).items():
+        long = isinstance(value, list) and value and isinstance(value[0], (dict, str))
+        text = "[\n    " + ",\n    ".join(map(encode, value)) + "\n  ]" if long else encode(value)
+        entries.append(f'  "{key}": {text}')
+    return "{\n" + ",\n".join(entries) + "\n}\n"
+
+
+def result_mapping(job: Job, placement: Placement, room: Sequence[Leeway] | None = None) -> dict[str, Any]:
+    """The result in plain values, with the long lists last."""
+    robot = job.robot
+    result = {
+        "version": VERSION,
+        **_verdict(placement),
+        "robot": {"name": robot.name, "base": robot.base_link, "tip": robot.tip_link, "joints": robot.joint_names},
+        "notes": assumptions(job),
+        **{key: list(getattr(placement, key)) for key in TEXT_LISTS},
+    }
+    if room is not None:
+        result["room"] = [{**vars(way), "amount": _number(way.amount), "point": _index(way.point)} for way in room]
+    alternatives = [_verdict(other) | _details(job, other) for other in placement.alternatives]
+    return result | _details(job, placement) | {"alternatives": alternatives}
+
+
+def assumptions(job: Job) -> list[str]:
+    """What was assumed in reading the robot and the job, each once."""
+    return list(dict.fromkeys((*job.robot.notes, *job.notes)))
+
+
+def _verdict(placement: Placement) -> dict[str, Any]:
+    return {
+        "success": placement.success,
+        "message": placement.message,
+        "impossible": bool(placement.impossible),
+        "workpiece": pose_to_mapping(placement.workpiece),
+        **{key: _number(getattr(placement, key)) for key in ("margin", "solve_time", "travel_time")},
+    }
+
+
+def _details(job: Job, placement: Placement) -> dict[str, Any]:
+    keys = ("code", *POINT_KEYS)
+    codes = [CODE_NAMES[code] for code in placement.codes.tolist()]
+    columns = [_numbers(getattr(placement, name)) for name in POINT_KEYS.values()]
+    points = [dict(zip(keys, row)) for row in zip(codes, *columns)]
+    for point, name in zip(points, job.names):
+        point["name"] = name
+    for index, reason in placement.reasons.items():
+        points[index]["reason"] = reason
+    contacts = [
+        {
+            "point": int(contact.point),
+            "bodies": list(contact.bodies),
+            "distance": _number(contact.distance),
+            "position": dict(zip("xyz", _numbers(contact.position))),
+        }
+        for contact in placement.contacts
+    ]
+    return {"contacts": contacts, "order": placement.order.tolist(), "points": points}
+
+
+def _index(value: int | None) -> int | None:
+    return None if value is None else int(value)
+
+
+def _number(value: float) -> float | None:
+    """JSON has no NaN or infinity."""
+    return float(value) if math.isfinite(value) else None
+
+
+def _numbers(values: Array) -> list[Any]:
+    finite = np.isfinite(values)
+    return (values if finite.all() else np.where(finite, values.astype(object), np.array(None))).tolist()

@@ -1,0 +1,91 @@
+"""Reading a result file back. Keys that this release does not know are passed over."""
+
+from __future__ import annotations
+
+import reprlib
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from .. import checks
+from ..errors import InputError
+from ..frames import Array
+from ..limits import MAX_ALTERNATIVES
+from ..placement import Contact, Placement
+from .documents import check_version, naming, parse_document
+from .poses import pose_from_mapping
+from .result import CODE_NAMES, POINT_KEYS, TEXT_LISTS, VERSION
+from .text import PathLike, read_text
+
+
+def load_result(path: PathLike) -> Placement:
+    """The placement that `solve --json` wrote, as the file states it: `evaluate` checks it anew."""
+    document = parse_document(read_text(path), str(path))
+    with naming(path):
+        check_version(_of_kind(document, "result", Mapping), VERSION)
+        others = _of_kind(document.get("alternatives", []), "alternatives", list)[:MAX_ALTERNATIVES]
+        return _placement(document, tuple(_placement(other) for other in others))
+
+
+def _placement(result: Any, alternatives: tuple[Placement, ...] = ()) -> Placement:
+    for key in ("workpiece", "points"):
+        if not _of_kind(result, "result", Mapping).get(key):
+            raise InputError(f"not a result: it has no {key}")
+    points = [_of_kind(point, "points", Mapping) for point in _of_kind(result["points"], "points", list)]
+    codes = [CODE_NAMES.index(checks.one_of(point.get("code"), "points", CODE_NAMES, "code")) for point in points]
+    columns: dict[str, Any] = {name: _column(points, key) for key, name in POINT_KEYS.items()}
+    for key, count in (("status", 8), ("turn", 64)):
+        columns[key] = _indices(columns[key], f"points.{key}", count)
+    order = _indices(checks.array(result.get("order", range(len(points))), "order", (-1,)), "order", len(points))
+    texts: dict[str, Any] = {key: tuple(_texts(result.get(key, []), key)) for key in TEXT_LISTS}
+    return Placement(
+        workpiece=pose_from_mapping(result["workpiece"], "workpiece"),
+        codes=np.array(codes),
+        order=order,
+        travel_time=checks.number(result.get("travel_time") or 0, "travel_time"),
+        solve_time=checks.number(result.get("solve_time") or 0, "solve_time"),
+        reasons={i: _of_kind(point["reason"], "reason", str) for i, point in enumerate(points) if "reason" in point},
+        contacts=tuple(map(_contact, _of_kind(result.get("contacts", []), "contacts", list))),
+        message=_of_kind(result.get("message", ""), "message", str),
+        impossible=_of_kind(result.get("impossible", False), "impossible", bool),
+        alternatives=alternatives,
+        **columns,
+        **texts,
+    )
+
+
+def _column(points: list[Mapping[str, Any]], key: str) -> Array:
+    values = [point.get(key, 0.0 if key == "spin" else None) for point in points]
+    if None in values:
+        raise InputError(f"points[{values.index(None)}]: has no {key}")
+    return checks.array(values, f"points.{key}", (-1, 6) if key == "joints" else (-1,))
+
+
+def _indices(values: Array, field: str, count: int) -> Array:
+    if ((values < 0) | (values >= count) | (values != np.rint(values))).any():
+        raise InputError(f"{field}: expected whole numbers from 0 to {count - 1}")
+    return values.astype(int)
+
+
+def _contact(contact: Any) -> Contact:
+    bodies = _texts(_of_kind(contact, "contacts", Mapping).get("bodies"), "contacts.bodies")
+    if len(bodies) != 2:
+        raise InputError(f"contacts.bodies: expected two names, got {reprlib.repr(bodies)}")
+    return Contact(
+        point=checks.whole_number(contact.get("point"), "contacts.point", -1, 2**31),
+        bodies=(bodies[0], bodies[1]),
+        distance=checks.number(contact.get("distance"), "contacts.distance"),
+        position=pose_from_mapping({"position": contact.get("position")}, "contacts")[:3, 3],
+    )
+
+
+def _texts(values: object, field: str) -> list[str]:
+    return [_of_kind(value, field, str) for value in _of_kind(values, field, list)]
+
+
+def _of_kind(value: Any, field: str, kind: type) -> Any:
+    if not isinstance(value, kind):
+        expected = {Mapping: "a mapping", list: "a list", str: "text", bool: "true or false"}[kind]
+        raise InputError(f"{field}: expected {expected}, got {reprlib.repr(value)}")
+    return value

@@ -1,0 +1,146 @@
+"""A result or a robot, put for a person at a terminal."""
+
+from __future__ import annotations
+
+import math
+from collections import Counter
+from collections.abc import Iterable, Iterator, Sequence
+
+import numpy as np
+
+from ..frames import Array, to_quaternion_xyzw
+from ..job import Job
+from ..kinematics.chain import CONTINUOUS
+from ..kinematics.robot import Robot
+from ..placement import Leeway, Placement
+from .poses import pose_to_pendant
+from .result import CODE_NAMES, assumptions
+
+_MOST_LISTED = 10
+
+
+def placement_summary(job: Job, placement: Placement, room: Sequence[Leeway] | None = None) -> str:
+    """The verdict and the frame first; then blame, room, runners-up, and what the answer rests on."""
+    frame_title = "Workpiece in" if placement.success else "Workpiece, NOT usable as it is, in"
+    sections = {
+        f"{frame_title} {job.robot.base_link}": _frame(placement.workpiece),
+        "Points": _points(job, placement),
+        "To blame": _blame(job, placement),
+        "Too close": _contacts(job, placement),
+        "What would work": placement.hints,
+        "Room before a point fails": [_leeway(job, way) for way in room or ()],
+        "Runners-up": [
+            f"{rank}. {pendant_text(other.workpiece)}  margin {math.degrees(other.margin):.1f}°"
+            for rank, other in enumerate(placement.alternatives, 1)
+        ],
+        "Assumed": assumptions(job),
+        "Checked": placement.checked,
+        "Not checked": placement.not_checked,
+    }
+    return _page(placement.message or ("Placed." if placement.success else "Not placed."), sections)
+
+
+def robot_summary(robot: Robot) -> str:
+    """What was understood of a robot, to hold against its data sheet."""
+    arm, chain = robot.arm, robot.chain
+    width = max(map(len, robot.joint_names))
+    axes = []
+    for number, (name, low, high, speed) in enumerate(zip(robot.joint_names, chain.lower, chain.upper, chain.speed), 1):
+        span = (
+            "continuous" if high - low >= 2 * CONTINUOUS else f"{math.degrees(low):7.1f}° to {math.degrees(high):6.1f}°"
+        )
+        axes.append(f"A{number}  {name:<{width}}  {span:>19}  {math.degrees(speed):5.0f}°/s")
+    mount = arm.T_arm_base @ chain.T_base_mount
+    lengths = {
+        "base to axis 2, along axis 1": -mount[2, 3],
+        "axis 1 to axis 2": arm.shoulder,
+        "sideways offset": arm.sideways,
+        "upper arm, axis 2 to axis 3": arm.upper,
+        "elbow, axis 3 to axis 4": arm.elbow,
+        "forearm, to the wrist centre": arm.fore,
+        "wrist centre to tip": np.linalg.norm(arm.T_tip_wrist[:3, 3]),
+        "reach of the wrist centre": arm.reach,
+    }
+    sections = {
+        "Axes": axes,
+        "Geometry": [f"{name:<29}{_fixed(length * 1000, 1):>8} mm" for name, length in lengths.items()],
+        f"{robot.tip_link} with all joints at zero": _frame(robot.forward(np.zeros(6))),
+        "Assumed": robot.notes,
+    }
+    return _page(f"{robot.name}: a supported arm, from base {robot.base_link} to tip {robot.tip_link}", sections)
+
+
+def pendant_text(T: Array) -> str:
+    """A frame as it is typed into a KUKA pendant."""
+    return "{" + ", ".join(f"{key} {_fixed(value, 3)}" for key, value in pose_to_pendant(T).items()) + "}"
+
+
+def printable(text: str) -> str:
+    """Names come from users' files, and must not move the cursor or start a line."""
+    return "".join(letter if letter.isprintable() else " " for letter in text)
+
+
+def _page(title: str, sections: dict[str, Iterable[str]]) -> str:
+    lines = [title]
+    for heading, content in sections.items():
+        body = [f"  {line}" for line in content]
+        lines += ["", heading, *body] if body else []
+    return "".join(printable(line) + "\n" for line in lines)
+
+
+def _frame(T: Array) -> list[str]:
+    position = ", ".join(f"{key}: {_fixed(value, 6)}" for key, value in zip("xyz", T[:3, 3]))
+    quaternion = ", ".join(f"{key}: {_fixed(value, 7)}" for key, value in zip("xyzw", to_quaternion_xyzw(T[:3, :3])))
+    return [
+        f"pendant (mm, deg)  {pendant_text(T)}",
+        f"position (m)       {{{position}}}",
+        f"orientation        {{{quaternion}}}",
+    ]
+
+
+def _points(job: Job, placement: Placement) -> Iterator[str]:
+    codes = Counter(placement.codes.tolist())
+    failing = "".join(f", {count:,} {CODE_NAMES[code]}" for code, count in sorted(codes.items()) if code)
+    yield f"{codes[0]:,} of {len(job.poses):,} ok{failing}, on the {job.robot.name}"
+    ok = np.flatnonzero(placement.codes == 0)
+    if len(ok):
+        statuses = Counter(placement.status[ok].tolist()).most_common()
+        yield "configurations: " + ", ".join(f"S {status} at {count:,}" for status, count in statuses)
+        least = int(ok[placement.margins[ok].argmin()])
+        among = "" if placement.success else " of those ok"
+        yield f"least margin{among}: {math.degrees(placement.margins[least]):.2f}° at {job.label(least)}"
+    if placement.success:
+        yield f"travel time at least {placement.travel_time:.2f} s"
+    yield f"worked out in {placement.solve_time:.3f} s"
+
+
+def _blame(job: Job, placement: Placement) -> Iterator[str]:
+    failing = np.flatnonzero(placement.codes).tolist()
+    for index in failing[:_MOST_LISTED]:
+        yield f"{job.label(index)}: {placement.reasons.get(index) or CODE_NAMES[placement.codes[index]]}"
+    if len(failing) > _MOST_LISTED:
+        yield f"and {len(failing) - _MOST_LISTED:,} more; --csv and --json list them all"
+
+
+def _contacts(job: Job, placement: Placement) -> list[str]:
+    """The worst contact of each pair of bodies."""
+    worst = {contact.bodies: contact for contact in sorted(placement.contacts, key=lambda c: -c.distance)}
+    lines = []
+    for contact in sorted(worst.values(), key=lambda c: c.distance)[:_MOST_LISTED]:
+        gap = "overlap" if contact.distance <= 0 else f"are {contact.distance * 1000:.1f} mm apart"
+        where = f" at {job.label(contact.point)}" if contact.point >= 0 else ""
+        lines.append(f"{' and '.join(contact.bodies)} {gap}{where}")
+    return lines
+
+
+def _leeway(job: Job, way: Leeway) -> str:
+    # Rounded down, so that the figure shown still holds.
+    scale, unit = (math.degrees(1), "°") if "r" in way.direction else (1000, " mm")
+    amount = f"{np.floor(way.amount * scale * 10) / 10:7.1f}{unit:<3}"
+    cause = "or more" if way.point is None else f"{job.label(way.point)}: {way.reason}"
+    return f"{way.direction:<3} {amount}  {cause}"
+
+
+def _fixed(value: float, digits: int) -> str:
+    """With no minus before a zero."""
+    return f"{round(float(value), digits) + 0.0:.{digits}f}"
