@@ -20,3 +20,5 @@ MAX_SHAPES = 2_000  # in one cell: obstacles, part and tool together
 MAX_SHAPE_SIZE = 1000.0  # metres
 MAX_TRIANGLES = 2_000_000  # in one cell's meshes together, and in one mesh file
 MAX_MESH_BYTES = 256 * 2**20
+MAX_LINES = 8_000_000  # of a point file: KRL's inline forms take seven lines a point
+MAX_LINE_LENGTH = 20_000  # characters in a line of a table, or in a KRL or APT statement

@@ -1,0 +1,8 @@
+"""Point files: tables, KRL, APT and lists of poses."""
+
+from .load import is_point_file, load_points
+from .model import Points
+from .options import OPTIONS
+from .pose_list import is_pose_list
+
+__all__ = ["OPTIONS", "Points", "is_point_file", "is_pose_list", "load_points"]

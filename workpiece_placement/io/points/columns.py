@@ -1,0 +1,176 @@
+"""What each column of a table means, from its heading or from the option `columns`."""
+
+from __future__ import annotations
+
+import re
+import reprlib
+import unicodedata
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from ... import checks
+from ...errors import InputError
+from ..units import ANGLES, LENGTHS
+from .scale import unit_named
+
+POSITION = ("x", "y", "z")
+# Angles are listed as roll, pitch and yaw: about the fixed x, then y, then z.
+ORIENTATIONS = {
+    "abc": ("c", "b", "a"),
+    "wpr": ("w", "p", "r"),
+    "rpy": ("roll", "pitch", "yaw"),
+    "rotation vector": ("rvx", "rvy", "rvz"),
+    "quaternion": ("qx", "qy", "qz", "qw"),
+    "axis": ("i", "j", "k"),
+}
+ORIENTATION_CHOICES = (
+    "a,b,c (KUKA: about z, y, x), w,p,r or roll,pitch,yaw (about x, y, z), rvx,rvy,rvz (a rotation vector), "
+    "qx,qy,qz,qw in the file's order, or i,j,k (the tool axis)"
+)
+_ORIENTATION_ROLES = tuple(role for roles in ORIENTATIONS.values() for role in roles)
+_ROLES = (*POSITION, *_ORIENTATION_ROLES, "name", "segment")
+_NAMES = "name label pointname point pointid id tag target hole bezeichnung punkt".split()  # the first found wins
+_SEGMENTS = "segment segments seg segmentid segmentno path pathid seam contour stroke".split()
+_PREFIXES = {
+    "": "p t pos position point coord coordinate location translation tcp",
+    "q": "q quat quaternion orientation ori rotation",
+    "n": "n normal norm axis toolaxis",
+    "rv": "rv rotvec",
+}
+_SPELLINGS = {
+    **{role: role for role in _ROLES},
+    **{
+        spelling: {"nx": "i", "ny": "j", "nz": "k"}.get(kind + letter, kind + letter)
+        for kind, prefixes in _PREFIXES.items()
+        for prefix in prefixes.split()
+        for letter in ("xyzw" if kind == "q" else "xyz")
+        for spelling in (prefix + letter, letter + prefix)
+    },
+    **dict.fromkeys(_NAMES, "name"),
+    **dict.fromkeys(_SEGMENTS, "segment"),
+}
+_WRAPPERS = re.compile(r"^(?:field|poses?|transform|angle|euler|orientation(?=roll|pitch|yaw))+")
+_BRACKETED = re.compile(r"[(\[{]([^()\[\]{}]*)[)\]}]")
+# Makers disagree on the order and meaning of these.
+_OPEN_TO_DOUBT = re.compile(r"(r|rot|e|theta)[xyz]|[xyz](rot|angle)|(q|quat|quaternion|orientation|rotation)\d")
+_HARMLESS = re.compile(r"(index|idx|n[or]?|speed|feed|vel|time|dia|depth|radius|force|[stvf]$|[ea]\d$)")
+_OFTEN_NO_ANGLE = ("i", "r", "w", "p")  # index, radius, width, power
+
+
+@dataclass(frozen=True)
+class Heading:
+    text: str
+    word: str  # in lower case, without unit and punctuation
+    role: str | None
+    unit: str | None  # as written, so it may be none that is known
+
+    @classmethod
+    def parse(cls, text: str) -> Heading:
+        """From such as `X`, `pos_x`, `X [mm]`, `x_mm`, `A/°` or `pose.orientation.w`."""
+        plain = unicodedata.normalize("NFKC", text[:200].replace("º", "°")).lower()
+        bracketed = _BRACKETED.search(plain)
+        unit = bracketed[1].strip().removeprefix("in ") if bracketed else None
+        words = re.findall(r"[^\W_]+|°", _BRACKETED.sub(" ", plain))
+        if len(words) == 1 and (glued := re.fullmatch(r"([xyzabcwpr])(mm|deg|rad)", words[0])):
+            words = list(glued.groups())
+        if len(words) > 1 and (unit_named(words[-1], LENGTHS) or unit_named(words[-1], ANGLES)):
+            unit = words.pop()
+            words = words[:-1] if words[-1] == "in" else words
+        word = "".join(words)
+        return cls(text.strip(), word, _SPELLINGS.get(_WRAPPERS.sub("", word)), unit or None)
+
+
+@dataclass(frozen=True)
+class Layout:
+    """Which column holds what."""
+
+    index: dict[str, int]  # by role
+    orientation: str | None  # a key of ORIENTATIONS
+    notes: tuple[str, ...] = ()
+
+    @property
+    def numeric(self) -> tuple[str, ...]:
+        """The roles that hold numbers: the position's, then the orientation's."""
+        return POSITION + ORIENTATIONS.get(self.orientation or "", ())
+
+    @classmethod
+    def from_option(cls, columns: str) -> tuple[Layout, list[Heading]]:
+        """From names such as `skip,x,y,z,a,b,c`, or run together as in `xyzabc`."""
+        text = columns.strip()
+        names = re.split(r"\s*[,;]\s*" if re.search("[,;]", text) else r"\s+", text)
+        if len(names) == 1 and re.fullmatch("[xyzabcwprijk]+", text.lower()):
+            names = list(text)
+        headings = [Heading.parse(name) for name in names]
+        for heading in headings:
+            if not heading.role and heading.word not in ("", "skip", "ignore") and not _HARMLESS.match(heading.word):
+                _refuse_doubtful([heading])
+                checks.one_of(heading.text, "columns", (*_ROLES, "skip"), "column")
+        layout = cls.from_headings([h if h.role else Heading("", "", None, None) for h in headings])
+        if layout.notes:
+            raise InputError(f"columns: {layout.notes[0]}; write skip for a column that is not to be read")
+        return layout, headings
+
+    @classmethod
+    def from_headings(cls, headings: Sequence[Heading]) -> Layout:
+        index = _index(headings)
+        missing = [role for role in POSITION if role not in index]
+        if missing:
+            raise InputError(f"there is no column {' or '.join(missing)}")
+        complete = [kind for kind, roles in ORIENTATIONS.items() if all(role in index for role in roles)]
+        if len(complete) > 1 or (complete == ["axis"] and "w" in index):
+            raise InputError("the orientation can be read in more than one way; name those to use in `columns`")
+        orientation = complete[0] if complete else None
+        used = (*POSITION, *ORIENTATIONS.get(orientation or "", ()), "name", "segment")
+        kept = {role: column for role, column in index.items() if role in used}
+        unused = [heading for column, heading in enumerate(headings) if column not in kept.values() and heading.text]
+        if orientation is None:
+            _refuse_lost_orientation(unused)
+        note = f"columns not used: {', '.join(reprlib.repr(heading.text) for heading in unused[:20])}"
+        return cls(kept, orientation, (note,) if unused else ())
+
+
+def _index(headings: Sequence[Heading]) -> dict[str, int]:
+    """The column of each role. Letters that come twice are a quaternion's x, y, z, or yaw after r and p."""
+    roles = [heading.role for heading in headings]
+    if all(roles.count(letter) == 2 for letter in POSITION) and roles.count("w") == 1:
+        last = {role: column for column, role in enumerate(roles)}
+        for letter in "xyzw":
+            roles[last[letter]] = "q" + letter
+    for column in range(len(roles) - 2):
+        if roles.count("y") == 2 and roles[column : column + 3] in (["r", "p", "y"], ["y", "p", "r"]):
+            spelled = {"r": "roll", "p": "pitch", "y": "yaw"}
+            roles[column : column + 3] = [spelled[letter or ""] for letter in roles[column : column + 3]]
+    index: dict[str, int] = {}
+    for column, role in enumerate(roles):
+        if role in index and role not in ("name", "segment"):
+            raise InputError(f"columns {index[role] + 1} and {column + 1} both hold {role}; choose with `columns`")
+        if role and (role not in index or _rank(headings[column]) < _rank(headings[index[role]])):
+            index[role] = column
+    return index
+
+
+def _rank(heading: Heading) -> int:
+    words = _NAMES + _SEGMENTS
+    return words.index(heading.word) if heading.word in words else len(words)
+
+
+def _refuse_doubtful(headings: Sequence[Heading]) -> None:
+    doubtful = [heading.text for heading in headings if _OPEN_TO_DOUBT.fullmatch(_WRAPPERS.sub("", heading.word))]
+    if doubtful:
+        raise InputError(
+            f"makers differ on the order and meaning of {', '.join(doubtful[:4])}; "
+            f"name them in `columns` (--columns) as {ORIENTATION_CHOICES}"
+        )
+
+
+def _refuse_lost_orientation(unused: Sequence[Heading]) -> None:
+    """The tool is taken to point down only where nothing in the file looks like an orientation."""
+    _refuse_doubtful(unused)
+    parts = [heading for heading in unused if heading.role in _ORIENTATION_ROLES]
+    unknown = [heading for heading in unused if not heading.role and not _HARMLESS.match(heading.word)]
+    if len(parts) > 1 or (parts and parts[0].role not in _OFTEN_NO_ANGLE) or len(parts + unknown) >= 3:
+        listed = ", ".join(reprlib.repr(heading.text) for heading in (parts + unknown)[:8])
+        raise InputError(
+            f"the columns {listed} make no complete orientation; name every column in `columns` (--columns), "
+            f"with skip for one that is not needed, and {ORIENTATION_CHOICES}"
+        )

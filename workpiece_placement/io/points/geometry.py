@@ -1,0 +1,78 @@
+"""Frames from what point files leave implicit: a tool axis with no spin, and arcs."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from ...frames import TURN, Array, cross, from_quaternion_xyzw, spun
+
+HALF_TURN_ABOUT_X = np.diag([1.0, -1.0, -1.0, 1.0])
+CHORD_ERROR = 5e-5  # metres by which the straight moves that stand for an arc may leave it
+_WIDEST_STEP = math.radians(10)
+_MOST_STEPS = 10_000
+
+
+def facing(normals: Array) -> Array:
+    """Rotations (K, 3, 3) whose z points against vectors (K, 3), as a tool points into a surface."""
+    x, y, z = (normals / np.linalg.norm(normals, axis=1, keepdims=True)).T
+    # The tool pointing down, tilted the short way. Straight up there is no short way, and any will do.
+    quaternions = np.column_stack([1 + z, np.zeros_like(z), -x, y])
+    quaternions[np.abs(quaternions).max(1) < 1e-9] = (0, 0, 0, 1)
+    return from_quaternion_xyzw(quaternions)
+
+
+def without_twist(poses: Array) -> Array:
+    """The poses (K, 4, 4), each spun about its z so that it does not twist against the one before."""
+    x, y = poses[:, :3, 0], poses[:, :3, 1]
+
+    def dot(before: Array, after: Array) -> Array:
+        return np.einsum("ki,ki->k", before[:-1], after[1:])
+
+    twist = np.arctan2(dot(y, x) - dot(x, y), dot(x, x) + dot(y, y))
+    return spun(poses, -np.cumsum(np.append(0.0, twist))) if twist.any() else poses
+
+
+@dataclass(frozen=True, eq=False)
+class Arc:
+    """A circle from `start`, turning right-handedly about the unit vector `axis` through `centre`."""
+
+    start: Array
+    centre: Array
+    axis: Array
+
+    @classmethod
+    def through(cls, start: Array, via: Array, end: Array) -> Arc | None:
+        """None where the three points lie on a line."""
+        a, b = via - start, end - start
+        normal = cross(a, b)
+        area = float(np.linalg.norm(normal))
+        if area <= 1e-7 * max(a @ a, b @ b, 1e-12):
+            return None
+        return cls(start, start + cross((a @ a) * b - (b @ b) * a, normal) / (2 * area**2), normal / area)
+
+    def spoke(self, point: Array) -> Array:
+        """The shortest vector from the axis to a point."""
+        return point - self.centre - self.axis * ((point - self.centre) @ self.axis)
+
+    def radius_at(self, point: Array) -> float:
+        return float(np.linalg.norm(self.spoke(point)))
+
+    def angle_to(self, point: Array) -> float:
+        """From the start to a point: more than nothing, and a whole turn where the two coincide."""
+        a, b = self.spoke(self.start), self.spoke(point)
+        angle = math.atan2(cross(a, b) @ self.axis, a @ b) % TURN
+        return angle if angle * self.radius_at(point) > 1e-8 else TURN
+
+    def steps(self, first: float, last: float) -> Array:
+        """Angles after `first` up to `last`, close enough for straight moves between them."""
+        step = min(_WIDEST_STEP, math.sqrt(8 * CHORD_ERROR / max(self.radius_at(self.start), CHORD_ERROR)))
+        count = min(max(math.ceil(abs(last - first) / step - 1e-9), 1), _MOST_STEPS)
+        return np.linspace(first, last, count + 1)[1:]
+
+    def at(self, angles: Array) -> Array:
+        """Points (N, 3) at angles (N,) from the start."""
+        spoke = self.spoke(self.start)
+        return self.start + np.outer(np.cos(angles) - 1, spoke) + np.outer(np.sin(angles), cross(self.axis, spoke))

@@ -1,0 +1,91 @@
+"""KRL's text: statements, aggregates and the frames that they spell."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from ...frames import Array, frame, from_rpy, to_rpy
+from .rows import split_lines
+
+Aggregate = dict[str, Any]  # components by name: a number, a word such as #BASE, or None where not known
+COMPONENTS = "XYZABC"
+NULL_FRAME: Aggregate = dict.fromkeys(COMPONENTS, 0.0)
+NUMBER = r"[-+]?(?:\d+(?:\.\d*)?|\.\d+)(?:E[-+]?\d+)?"
+NAME = r"[A-Z_$][\w$]*"
+_COMPONENT = re.compile(
+    rf"\s*(?:([XYZABCST])\s*(?=[-+.])|({NAME})(?:\[\])?\s+)(?:({NUMBER})|(#\w+|TRUE|FALSE|\"\"|'\w*'))\s*"
+)
+_TYPE = re.compile(rf"\s*{NAME}\s*:")
+
+
+class NotFollowed(Exception):
+    """A statement whose effect cannot be told without running the program. The message says why."""
+
+
+@dataclass(frozen=True)
+class Statement:
+    line: int
+    code: str  # in upper case, with strings emptied
+    comment: str
+
+
+def statements(text: str) -> list[Statement]:
+    found = []
+    for number, line in enumerate(split_lines(text.replace("\xa0", " ").replace("\u2212", "-")), 1):
+        code, _, comment = (re.sub(r'"[^"]*"', '""', line) if '"' in line.partition(";")[0] else line).partition(";")
+        code = " ".join(code.split()).upper()
+        if code and not code.startswith("&"):
+            found.append(Statement(number, code, comment.strip()))
+    return found
+
+
+def split_outside_brackets(text: str, mark: str) -> list[str]:
+    parts, depth, start = [], 0, 0
+    for found in re.finditer(rf"[(\[{{}}\]){mark}]", text):
+        depth += (found[0] in "([{") - (found[0] in ")]}")
+        if found[0] == mark and depth == 0:
+            parts.append(text[start : found.start()].strip())
+            start = found.end()
+    return [*parts, text[start:].strip()]
+
+
+def parse_aggregate(text: str) -> Aggregate:
+    """From such as `{X 1.5, Y -2}` or `{POS: X 1.5}`."""
+    typed = _TYPE.match(text, 1)
+    components: Aggregate = {}
+    for part in text[typed.end() if typed else 1 : -1].split(","):
+        found = _COMPONENT.fullmatch(part)
+        if not found or not text.endswith("}") or (found[1] or found[2]) in components:
+            raise NotFollowed("its aggregate is not well formed")
+        name, value = found[1] or found[2], found[4] or float(found[3])
+        if name in tuple(COMPONENTS) and not (isinstance(value, float) and abs(value) < 1e10):
+            raise NotFollowed("its aggregate is not well formed")
+        components[name] = value
+    return components
+
+
+def frame_of(components: Mapping[str, Any]) -> Array:
+    """The frame (4, 4) in metres, from X, Y, Z in mm and A, B, C in degrees; one left out is 0."""
+    values = [components.get(name, 0.0) for name in COMPONENTS]
+    if not all(isinstance(value, float) for value in values):
+        raise NotFollowed("its position is computed")
+    return frames_of(np.array(values))
+
+
+def frames_of(values: Array) -> Array:
+    """Frames (..., 4, 4) from X, Y, Z, A, B, C (..., 6)."""
+    return frame(values[..., :3] / 1000, from_rpy(np.radians(values[..., :2:-1])))
+
+
+def values_of(T: Array) -> Array:
+    """X, Y, Z, A, B, C (..., 6) of frames (..., 4, 4)."""
+    return np.concatenate([T[..., :3, 3] * 1000, np.degrees(to_rpy(T[..., :3, :3]))[..., ::-1]], -1)
+
+
+def components_of(T: Array) -> Aggregate:
+    return dict(zip(COMPONENTS, values_of(T).tolist()))

@@ -1,0 +1,181 @@
+"""YAML and JSON: lists of poses, and what `ros2 topic echo` prints."""
+
+from __future__ import annotations
+
+import reprlib
+from collections.abc import Iterator
+from dataclasses import replace
+from functools import lru_cache
+from typing import Any
+
+import numpy as np
+
+from ...errors import InputError
+from ...limits import MAX_NESTING
+from ..documents import naming, parse_documents
+from ..units import Units, quantity
+from .columns import ORIENTATION_CHOICES, Heading, Layout
+from .model import Points, check_count, segments_from
+from .options import Options
+from .records import Place, points_from_columns
+from .scale import agreed
+
+Found = tuple[str, list[Any]]  # where a list of poses stands, and its items
+_POSE_KEYS = {"position", "pose", "transform", "translation", "point", "xyz"}
+# With one of these, a document whose `poses` is mistyped is a broken job, not a list of poses.
+_JOB_KEYS = set(
+    "version robot limits tool bounds initial spin obstacles objective min_margin order method seed time_limit".split()
+)
+# Lists whose key settles the order of their numbers. A list of four never does.
+_VECTORS = {
+    **dict.fromkeys(("position", "translation", "point", "pos", "xyz"), ("x", "y", "z")),
+    **dict.fromkeys(("normal", "axis", "ijk"), ("i", "j", "k")),
+    "rpy": ("roll", "pitch", "yaw"),
+    "abc": ("a", "b", "c"),
+    "wpr": ("w", "p", "r"),
+    "xyzw": ("qx", "qy", "qz", "qw"),
+    "wxyz": ("qw", "qx", "qy", "qz"),
+}
+_ROTATIONS = ("orientation", "rotation", "quaternion", "quat")
+
+
+def is_pose_list(document: object) -> bool:
+    """Whether a parsed YAML or JSON document is a list of poses rather than a job."""
+    if not isinstance(document, dict):
+        return isinstance(document, list)
+    if document.keys() & _JOB_KEYS or ("poses" in document and "header" not in document):
+        return False
+    return "poses" in document or _is_pose(document) or any(_lists(document, "", 0))
+
+
+def read_pose_list(text: str, source: str, options: Options) -> Points:
+    documents = parse_documents(text, source)
+    notes = []
+    if len(documents) > 1 and all(map(_is_pose, documents)):
+        document: Any = documents
+    else:
+        document = documents[0] if documents else []
+    found = [("", [document])] if isinstance(document, dict) and _is_pose(document) else list(_lists(document, "", 0))
+    if document is not documents and len(documents) > 1:
+        if any(list(_lists(other, "", 0)) != found for other in documents[1:]):
+            raise InputError(f"holds {len(documents)} messages with different poses; keep one (ros2 topic echo --once)")
+        notes.append(f"the {len(documents)} messages hold the same poses, which are read once")
+    if not found:
+        raise InputError("holds no list of poses, such as [{position: {x, y, z}, orientation: {x, y, z, w}}]")
+    items = [item for _, part in found for item in part]
+    check_count(len(items))
+    starts = np.cumsum([0, *(len(part) for _, part in found)])
+
+    def place(row: int) -> str:
+        part = int(np.searchsorted(starts, row, "right")) - 1
+        return f"{found[part][0]}[{row - starts[part]}]"
+
+    if isinstance(document, dict):
+        units = Units.from_mapping({"unit": document.get("units"), **document})
+        unit = agreed(units.unit, options.unit, "unit")
+        options = replace(options, unit=unit, angle_unit=agreed(units.angle_unit, options.angle_unit, "angle_unit"))
+    points = _read_items(items, options, place)
+    if len(found) > 1 and (points.segments < 0).all():
+        points = replace(points, segments=segments_from(~np.isin(np.arange(len(items)), starts)))
+        notes.append(f"each of the {len(found)} lists of poses is read as one path")
+    if '"tool_offset"' in text or "tool_offset:" in text:
+        notes.append("the file's tool_offset is not applied")
+    return replace(points, notes=(*points.notes, *notes))
+
+
+def _is_pose(value: object) -> bool:
+    if isinstance(value, list):
+        return len(value) >= 3 and all(type(number) in (int, float) for number in value)
+    if not isinstance(value, dict):
+        return False
+    return any(key.lower() in _POSE_KEYS or _heading(key).role == "x" for key in value)
+
+
+def _lists(value: object, where: str, depth: int) -> Iterator[Found]:
+    """Every list of poses in a document. A pose that stands in no list, such as a tool's, is not a point."""
+    if depth > MAX_NESTING:
+        raise InputError(f"is nested deeper than the limit of {MAX_NESTING} levels")
+    if isinstance(value, str) and value.startswith("<sequence type"):
+        raise InputError(f"{where}: the list was left out when it was printed; run ros2 topic echo without --no-arr")
+    if isinstance(value, dict):
+        for key, item in value.items():
+            yield from _lists(item, f"{where}.{key[:40]}".lstrip("."), depth + 1)
+    elif isinstance(value, list) and any(map(_is_pose, value)):
+        if value[-1] == "...":
+            raise InputError(
+                f"{where or 'the list'} was cut off after {len(value) - 1} poses, where it says '...'; "
+                "print it again with ros2 topic echo --full-length"
+            )
+        yield where, value
+    elif isinstance(value, list):
+        for at, item in enumerate(value):
+            if isinstance(item, (dict, list)):
+                yield from _lists(item, f"{where}[{at}]", depth + 1)
+
+
+@lru_cache(1024)
+def _heading(key: str) -> Heading:
+    return Heading.parse(key)
+
+
+def _flatten(item: dict[str, Any], prefix: str, into: dict[str, Any], depth: int = 0) -> dict[str, Any]:
+    """A pose's values by their dotted keys, which then read as a table's headings do."""
+    for key, value in item.items():
+        kind = type(value)
+        if kind is dict and key == "header":
+            into["frame_id"] = value.get("frame_id") or ""
+        elif kind is dict and depth < 4:
+            _flatten(value, f"{prefix}{key}.", into, depth + 1)
+        elif kind is list and len(value) == len(_VECTORS.get(key.lower(), ())) > 0:
+            into.update(zip(_VECTORS[key.lower()], value))
+        elif kind is list and key.lower() in _ROTATIONS:
+            into.update((f"orientation.{at}", number) for at, number in enumerate(value))
+        elif key != "child_frame_id":
+            into[prefix + key] = value
+    return into
+
+
+def _read_items(items: list[Any], options: Options, place: Place) -> Points:
+    rows = []
+    for at, item in enumerate(items):
+        if not isinstance(item, (dict, list)):
+            raise InputError(f"{place(at)}: expected a pose, got {reprlib.repr(item)}")
+        rows.append(_flatten(item, "", {}) if isinstance(item, dict) else {str(k): v for k, v in enumerate(item)})
+    frames = {str(row.pop("frame_id", "")) for row in rows} - {""}
+    if len(frames) > 1:
+        raise InputError(f"the poses are given in different frames: {reprlib.repr(sorted(frames))}")
+    keys = list(dict.fromkeys(key for row in rows for key in row))
+    if len(keys) > 500:
+        raise InputError(f"its poses have {len(keys)} different keys, more than any list of points")
+    headings = [_heading(key) for key in keys]
+    if options.columns:
+        if any(list(row) != keys[: len(row)] for row in rows):
+            raise InputError("`columns` goes by order, but the poses differ in the order of their keys")
+        layout, headings = Layout.from_option(options.columns)
+        keys += [heading.text for heading in headings[len(keys) :]]
+    elif isinstance(items[0], list) and keys != ["0", "1", "2"]:
+        raise InputError(
+            f"a pose is a bare list of {len(keys)} numbers; name them in `columns`: x,y,z and {ORIENTATION_CHOICES}"
+        )
+    else:
+        with naming(place(0)):
+            layout = Layout.from_option("xyz")[0] if isinstance(items[0], list) else Layout.from_headings(headings)
+    numbers = np.column_stack([_numbers(rows, keys[layout.index[role]], place) for role in layout.numeric])
+    texts = {
+        role: ["" if row.get(keys[at]) is None else str(row[keys[at]]) for row in rows]
+        for role, at in layout.index.items()
+        if role not in layout.numeric
+    }
+    units = {role: headings[at].unit for role, at in layout.index.items()}
+    as_ros_prints = any(key.endswith("orientation.w") for key in keys)
+    return points_from_columns(numbers, texts, layout, units, options, place, "m" if as_ros_prints else None)
+
+
+def _numbers(rows: list[dict[str, Any]], key: str, place: Place) -> list[float]:
+    values: list[Any] = [row.get(key) for row in rows]
+    for at, value in enumerate(values):
+        if value is None:
+            raise InputError(f"{place(at)}: {key} is missing")
+        if type(value) is not float and not (type(value) is int and abs(value) < 2**53):
+            values[at] = quantity(value, f"{place(at)}.{key}", {})[0]
+    return values

@@ -1,0 +1,115 @@
+"""Points from named columns of numbers, whether they came from a table or from a list of poses."""
+
+from __future__ import annotations
+
+import reprlib
+from collections.abc import Callable, Mapping, Sequence
+
+import numpy as np
+
+from ...errors import InputError
+from ...frames import Array, frame, from_quaternion_xyzw, from_rotation_vector, from_rpy
+from ...limits import MAX_LENGTH
+from ..units import ANGLES, LENGTHS
+from .columns import POSITION, Layout
+from .geometry import facing
+from .model import Points
+from .options import Options, asking_for
+from .scale import agreed, likely_angle_unit, likely_length_unit, unit_named
+
+Place = Callable[[int], str]  # where a row stands in its file, such as "line 7"
+_UNIT_LENGTH_TOLERANCE = 0.05  # two decimals stay within it; angles taken for a vector do not
+
+
+def points_from_columns(
+    numbers: Array,
+    texts: Mapping[str, Sequence[str]],
+    layout: Layout,
+    units: Mapping[str, str | None],
+    options: Options,
+    place: Place,
+    usual_unit: str | None = None,
+) -> Points:
+    """From numbers (K, N) in the order of `layout.numeric`, texts by role, and the file's units by role."""
+    _demand((np.abs(numbers) < 1e3 * MAX_LENGTH).all(1), place, "holds a number that is not finite, or far too large")
+    notes = list(layout.notes)
+    stated = _stated(POSITION, units, LENGTHS, options.unit, "unit")
+    if not stated:
+        unit, note = likely_length_unit(numbers[:, :3], usual_unit)
+        stated = [unit] * 3
+        notes.append(note)
+    positions, values = numbers[:, :3] * [LENGTHS[unit] for unit in stated], numbers[:, 3:]
+    if layout.orientation is None:
+        rotations = facing(np.array([[0.0, 0.0, 1.0]]))
+        notes.append(f"no orientation is given: the tool points {'up' if options.flip_z else 'down'}, with free spin")
+    elif layout.orientation == "axis":
+        _demand(np.linalg.norm(values, axis=1) > 1e-6, place, "the tool axis i, j, k is zero")
+        rotations = facing(values)
+        notes.append(axis_note(options))
+    elif layout.orientation == "quaternion":
+        _demand(is_unit(values), place, "the quaternion's length is not 1")
+        rotations = from_quaternion_xyzw(values)
+    else:
+        usual = "deg" if layout.orientation in ("abc", "wpr") else "rad" if stated[0] == "m" else None
+        stated = _stated(layout.numeric[3:], units, ANGLES, options.angle_unit, "angle_unit")
+        if not stated:
+            unit, note = likely_angle_unit(values, usual)
+            stated = [unit] * 3
+            notes.append(note)
+        angles = values * [ANGLES[unit] for unit in stated]
+        rotations = from_rotation_vector(angles) if layout.orientation == "rotation vector" else from_rpy(angles)
+    names = tuple(name.strip() for name in texts.get("name", ()))
+    return Points(
+        poses=frame(positions, rotations),
+        segments=_segments(texts["segment"]) if "segment" in texts else np.full(len(numbers), -1),
+        names=names if any(names) else (),
+        spin_free=layout.orientation in (None, "axis"),
+        notes=tuple(notes),
+    )
+
+
+def axis_note(options: Options) -> str:
+    way = "the way the tool points" if options.flip_z else "out of the surface, from the tip up the tool"
+    return f"the vector i, j, k is taken to point {way}; the spin about it is free"
+
+
+def is_unit(vectors: Array, tolerance: float = _UNIT_LENGTH_TOLERANCE) -> Array:
+    return np.abs(np.linalg.norm(vectors, axis=1) - 1) < tolerance
+
+
+def _demand(holds: Array, place: Place, problem: str) -> None:
+    if not holds.all():
+        raise InputError(f"{place(int(holds.argmin()))}: {problem}")
+
+
+def _stated(
+    roles: Sequence[str], units: Mapping[str, str | None], table: Mapping[str, float], option: str | None, name: str
+) -> list[str]:
+    """Each role's unit, or nothing if none is stated. A unit on some columns counts for their fellows."""
+    written = {role: word for role in roles if (word := units.get(role))}
+    known = {role: unit for role, word in written.items() if (unit := unit_named(word, table))}
+    for role in sorted(written.keys() - known.keys()) if not option else ():
+        raise InputError(f"column {role}: unknown unit {reprlib.repr(written[role])}; give {asking_for(name, *table)}")
+    if len(known) == len(roles) and not option:
+        return [known[role] for role in roles]
+    shared = {agreed(unit, option, name) for unit in known.values()} or {option}
+    if len(shared) > 1:
+        raise InputError(f"the columns {', '.join(roles)} differ in their units, and one of them states none")
+    return [unit for unit in shared if unit] * len(roles)
+
+
+def _segments(labels: Sequence[str]) -> Array:
+    """Whole numbers stay as they are, and other labels are counted off. Empty or negative is a lone point."""
+    ids: dict[str, int | None] = {}
+    for label in dict.fromkeys(labels):
+        try:
+            value = float(label.replace(",", ".").replace("\u2212", "-").strip() or -1)
+        except ValueError:
+            value = np.nan
+        ids[label] = -1 if value < 0 else int(value) if value < 2**31 and value.is_integer() else None
+    if None in ids.values():
+        counted: dict[str, int] = {}
+        ids = {
+            label: -1 if id_ == -1 else counted.setdefault(label.strip(), len(counted)) for label, id_ in ids.items()
+        }
+    return np.array([ids[label] for label in labels])

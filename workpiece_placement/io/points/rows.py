@@ -1,0 +1,77 @@
+"""A table's text as rows of cells: its delimiter, and where its titles end and its data begins."""
+
+from __future__ import annotations
+
+import csv
+import re
+from collections.abc import Iterable, Iterator
+from itertools import islice
+
+from ...errors import InputError
+from ...limits import MAX_LINE_LENGTH
+from .numbers import is_number
+
+Row = tuple[int, list[str]]  # a line's number and its cells
+SPACES = " "
+_DELIMITERS = ("\t", ";", "|", ",", SPACES)  # of those that fit equally well, the first
+_SAMPLE = 200  # lines
+_SPREADSHEET_ERROR = re.compile(r"#(N/A|NV|[A-Z/0]+[!?])")
+
+
+def count_numbers(cells: Iterable[str]) -> int:
+    return sum(map(is_number, cells))
+
+
+def find_delimiter(lines: list[str]) -> str:
+    """The one that leaves three numbers in the most lines."""
+    sample = list(islice((line for line in lines if re.search(r"\d", line)), _SAMPLE))
+
+    def fit(delimiter: str) -> tuple[int, int]:
+        counts = [count_numbers(_split(line, delimiter)) for line in sample]
+        return sum(count >= 3 for count in counts), sum(count >= 2 for count in counts)
+
+    fits = {delimiter: fit(delimiter) for delimiter in _DELIMITERS}
+    best = max(fits, key=fits.__getitem__)
+    # `1,5 2,5 3,5` splits at its commas too, but leaves spaces inside the cells.
+    if best == "," and fits[SPACES] == fits[best] and all(re.search(r",\d+\s+-?\d+,", line) for line in sample):
+        return SPACES
+    return best
+
+
+def _split(line: str, delimiter: str) -> list[str]:
+    return next(csv.reader(_prepared([line], delimiter), delimiter=delimiter, skipinitialspace=True), [])
+
+
+def _prepared(lines: Iterable[str], delimiter: str) -> Iterable[str]:
+    return (" ".join(line.split()) for line in lines) if delimiter == SPACES else lines
+
+
+def split_lines(text: str) -> list[str]:
+    lines = text.split("\n")
+    if max(map(len, lines)) > MAX_LINE_LENGTH:
+        line = next(number for number, line in enumerate(lines, 1) if len(line) > MAX_LINE_LENGTH)
+        raise InputError(f"line {line}: is longer than the limit of {MAX_LINE_LENGTH:,} characters")
+    return lines
+
+
+def read_rows(lines: list[str], delimiter: str) -> Iterator[Row]:
+    """Every row that is not empty. A quoted cell may hold line breaks, but not whole rows."""
+    reader = csv.reader(_prepared(lines, delimiter), delimiter=delimiter, skipinitialspace=True)
+    line = 1
+    try:
+        for cells in reader:
+            if reader.line_num > line and any(count_numbers(cell.split(delimiter)) >= 2 for cell in cells):
+                raise InputError(f"line {line}: a quotation mark is never closed")
+            if cells and (cells[0].strip() or "".join(cells).strip()):
+                yield line, cells
+            line = reader.line_num + 1
+    except csv.Error:
+        raise InputError(f"line {line}: a quotation mark is never closed") from None
+
+
+def is_comment(cells: list[str]) -> bool:
+    """Whether a row is commented out. `#7` before coordinates is a name, and `#REF!` a broken number."""
+    first = cells[0].lstrip()
+    if first.startswith(("//", "# ")) or (first == "#" and len(cells) > 1):
+        return True
+    return first.startswith("#") and count_numbers(cells[1:]) < 2 and not _SPREADSHEET_ERROR.match(first)
