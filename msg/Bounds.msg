@@ -2,7 +2,8 @@
 # One value fixes a coordinate, two are its low and high end, and none leaves it free.
 # An end may be infinite. With every field empty, the node's bounds apply.
 
-string frame_id  # the TF frame they are measured in; empty is the robot's base
+string frame_id               # the TF frame they are measured in; empty is the robot's base
+geometry_msgs/Pose reference  # or a frame at this pose in that one
 float64[<=2] x
 float64[<=2] y
 float64[<=2] z

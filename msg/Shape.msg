@@ -7,4 +7,4 @@ float64 sphere           # its radius
 float64[] triangles      # a mesh: x, y and z of three corners, nine numbers a triangle
 geometry_msgs/Pose pose
 string frame_id          # obstacles only: the TF frame of the pose; empty is the robot's base
-bool support             # obstacles only: the part may rest on it
+bool[<=1] support        # obstacles only: the part may touch it from any side, or from none; unset is from above

@@ -1,0 +1,49 @@
+# The node's parameters at their defaults, in metres and radians. "" means not set.
+# `ros2 param describe /workpiece_placement NAME` explains each. A list needs a point in every number: [0.0, 1.5].
+/**/workpiece_placement:
+  ros__parameters:
+    # Read once, at the start.
+    robot: ""  # kr6r900, or a URDF, xacro or DH file; else the robot_description topic, else kr6r900
+    workers: 4
+    queue_size: 16
+    max_parts: 20
+
+    playback: false  # true publishes joint_states
+    speed: 0.2  # the share of top speed, in playback and in a trajectory
+    show_start: true
+
+    # The rest stand in for the fields that a request leaves at their default.
+    base: ""
+    tip: ""
+    limits: {a1: "", a2: "", a3: "", a4: "", a5: "", a6: ""}  # each [low, high]
+    tool:
+      position: [0.0, 0.0, 0.0]
+      orientation: [0.0, 0.0, 0.0, 1.0]  # x, y, z, w
+    bounds:  # each a number, [low, high] or free
+      frame_id: ""
+      x: ""
+      "y": ""
+      z: ""
+      roll: ""
+      pitch: ""
+      yaw: ""
+    spin: 0.0  # a number, [low, high] or free
+
+    floor: ""  # a height turns collision checks on
+    clearance: 0.01
+    link_radius: ""
+    tip_length: 0.01
+
+    objective: margin
+    min_margin: 0.0
+    tolerance:
+      shift: 0.0
+      turn: 0.0
+    order: given
+    reversible: false
+    home: ""  # six joints
+    alternatives: 0
+    method: auto
+    sqp_form: absolute
+    seed: 0
+    time_limit: 10.0

@@ -1,0 +1,1 @@
+"""What RViz shows of a job and its answer."""
