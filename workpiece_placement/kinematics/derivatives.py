@@ -2,25 +2,18 @@
 
 from __future__ import annotations
 
-from typing import NamedTuple
-
 import numpy as np
 
 from ..frames import Array
 from .arm import Arm
 
-
-class Rates(NamedTuple):
-    """Derivatives with respect to P motions, at N poses."""
-
-    angles: Array  # (6, P, N) of θ1 to θ6
-    radius: Array  # (P, N) of the wrist centre's distance from axis 1
-    span: Array  # (P, N) of its distance from axis 2
+RADIUS, SPAN = 6, 7  # the rows of `rates` after the six angles
 
 
-def rates(arm: Arm, theta: Array, centre: Array, velocity: Array, angular: Array, floor: float) -> Rates:
+def rates(arm: Arm, theta: Array, centre: Array, velocity: Array, angular: Array, floor: float) -> Array:
     """Differentiate the inverse at angles `theta` (6, N) and wrist centres (3, N), in the arm frame.
 
+    Returns (8, P, N): the rates of θ1 to θ6, and of the wrist centre's distances from axes 1 and 2.
     `velocity` and `angular` (3, P, N) are the wrist frame's motions. Out of reach, the arm stays
     straight or folded and the span takes up the rest. The true slope is infinite at a singularity,
     so no divisor gets smaller than `floor` (radians): that is the only smoothing.
@@ -32,16 +25,16 @@ def rates(arm: Arm, theta: Array, centre: Array, velocity: Array, angular: Array
     out = ahead - arm.shoulder
     span_squared = np.maximum(out * out + z * z, 1e-12)
     span = np.sqrt(span_squared)
-    d = np.empty((6, *velocity.shape[1:]), velocity.dtype)
+    d = np.empty((8, *velocity.shape[1:]), velocity.dtype)
 
     d[0] = (cos[0] * velocity[1] - sin[0] * velocity[0]) / _at_least(ahead, floor * arm.length)
     d_out = cos[0] * velocity[0] + sin[0] * velocity[1]
     if arm.sideways:
         d_out += arm.sideways * d[0]
-    d_span = (out / span) * d_out + (z / span) * velocity[2]
+    d[SPAN] = (out / span) * d_out + (z / span) * velocity[2]
     sin_bend, cos_bend = np.sin(theta[2] - arm.stretched), np.cos(theta[2] - arm.stretched)
     in_reach = (span < arm.length) & (span > abs(arm.upper - arm.diagonal))
-    d[2] = d_span * (span * in_reach / (-arm.upper * arm.diagonal * _at_least(sin_bend, floor)))
+    d[2] = d[SPAN] * (span * in_reach / (-arm.upper * arm.diagonal * _at_least(sin_bend, floor)))
     lift = arm.diagonal * (arm.diagonal + arm.upper * cos_bend)
     d[1] = (z * d_out - out * velocity[2] - lift * d[2]) / span_squared
 
@@ -53,7 +46,8 @@ def rates(arm: Arm, theta: Array, centre: Array, velocity: Array, angular: Array
     d[5] = (sin[3] * across - cos[3] * above) / _at_least(sin[4], floor)
     d[3] = cos23 * turn_out - sin23 * turn_up - cos[4] * d[5]
     radius = np.sqrt(x * x + y * y) + 1e-12
-    return Rates(d, (x / radius) * velocity[0] + (y / radius) * velocity[1], d_span)
+    d[RADIUS] = (x / radius) * velocity[0] + (y / radius) * velocity[1]
+    return d
 
 
 def _at_least(value: Array, floor: float) -> Array:

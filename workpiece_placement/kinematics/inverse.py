@@ -7,6 +7,7 @@ coordinate, in whatever precision they are given, so that the search can share t
 from __future__ import annotations
 
 from dataclasses import dataclass
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -16,6 +17,7 @@ from .arm import Arm
 
 SINGULAR = 1e-9  # radians from a singularity within which an angle is free to choose
 _IN_REACH = 1e-9  # metres of virtual axis that are only rounding
+_TINY = np.float32(1e-25)
 _SIGNS = np.array([1, -1], np.float32)
 
 
@@ -26,7 +28,8 @@ class Reach(NamedTuple):
     theta2: Array  # (2, 2, ...)
     theta3: Array  # (2, 2, ...)
     radius: Array  # (...) from axis 1 to the wrist centre
-    span: Array  # (2, ...) from axis 2 to the wrist centre
+    span_squared: Array  # (2, ...) from axis 2 to the wrist centre
+    stretch: Array  # (2, ...) the cosine of the bend; past ±1 when out of reach
     bend: Array  # (2, ...) the elbow's angle from straight, 0 to π
 
 
@@ -37,7 +40,19 @@ class Solutions:
     joints: Array  # (8, ..., 6), each on the turn nearest to the middle of its range
     virtual_axis: Array  # (8, ...) how much longer the forearm must be
     sideways_gap: Array  # (...) how deep the wrist centre is in the cylinder that no forearm reaches
-    singular_angles: Array  # (8, ..., 3) unsigned, of shoulder, elbow and wrist
+    singular: Array  # (8, ...) the least angle from the shoulder, elbow or wrist singularity
+    on_axis1: Array  # (...) whether the wrist centre is, so that θ1 is free
+
+    @cached_property
+    def shortfall(self) -> Array:
+        """Metres out of reach (8, ...): the virtual axis or, where that cannot help, the sideways gap."""
+        return np.where(self.virtual_axis == 0, self.sideways_gap, self.virtual_axis)
+
+
+def angle_of(y: Array, x: Array) -> Array:
+    """`np.arctan2(y, x)` up to a whole turn, in a third of its time."""
+    x = x + np.copysign(_TINY, x)
+    return np.arctan(y / x) + (x < 0) * np.asarray(np.pi, x.dtype)
 
 
 def reach_for(arm: Arm, x: Array, y: Array, z: Array) -> Reach:
@@ -46,20 +61,20 @@ def reach_for(arm: Arm, x: Array, y: Array, z: Array) -> Reach:
     radius = np.sqrt(x * x + y * y)
     if arm.sideways:
         ahead = signs * np.sqrt(np.maximum(radius * radius - arm.sideways**2, 0))
-        theta1 = np.arctan2(y, x) - np.arctan2(np.asarray(arm.sideways, x.dtype), ahead)
+        theta1 = angle_of(y, x) - angle_of(np.asarray(arm.sideways, x.dtype), ahead)
     else:
         ahead = signs * radius
-        theta1 = np.arctan2(y, x) + (1 - signs) * np.asarray(np.pi / 2, x.dtype)
+        theta1 = angle_of(y, x) + (signs < 0) * np.asarray(np.pi, x.dtype)
     out = ahead - arm.shoulder
     span_squared = out * out + z * z
     upper, diagonal = arm.upper, arm.diagonal
-    cos_bend = np.minimum(np.maximum((span_squared - (upper**2 + diagonal**2)) / (2 * upper * diagonal), -1), 1)
+    stretch = (span_squared - (upper**2 + diagonal**2)) * (0.5 / (upper * diagonal))
+    cos_bend = np.minimum(np.maximum(stretch, -1), 1)
     bend = np.arccos(cos_bend)
-    lift = np.arctan2(np.sqrt(1 - cos_bend * cos_bend), cos_bend + upper / diagonal)
+    lift = angle_of(np.sqrt(1 - cos_bend * cos_bend), cos_bend + upper / diagonal)
     elbow = signs[:, None]
-    return Reach(
-        theta1, elbow * lift - np.arctan2(z, out), arm.stretched - elbow * bend, radius, np.sqrt(span_squared), bend
-    )
+    theta2, theta3 = elbow * lift - angle_of(z, out), arm.stretched - elbow * bend
+    return Reach(theta1, theta2, theta3, radius, span_squared, stretch, bend)
 
 
 def in_forearm(theta1: Array, theta23: Array, x: Array, y: Array, z: Array) -> tuple[Array, Array, Array]:
@@ -67,6 +82,12 @@ def in_forearm(theta1: Array, theta23: Array, x: Array, y: Array, z: Array) -> t
     cos1, sin1, cos23, sin23 = np.cos(theta1), np.sin(theta1), np.cos(theta23), np.sin(theta23)
     out = cos1 * x + sin1 * y
     return cos23 * out - sin23 * z, cos1 * y - sin1 * x, sin23 * out + cos23 * z
+
+
+def last_angle(theta4: Array, across: Array, above: Array) -> Array:
+    """θ6 from the wrist frame's y and z (2, ...) in the forearm. Read against axis 5, it fits any θ4."""
+    y, z = np.cos(theta4) * across + np.sin(theta4) * above
+    return angle_of(-z, y)
 
 
 def virtual_axis(arm: Arm, span: Array) -> Array:
@@ -86,36 +107,37 @@ def inverse(arm: Arm, T_base_tip: Array, free_theta1: float | None = None) -> So
     shape = T.shape[:-2]
     rows = np.ascontiguousarray(T.reshape(-1, 16).T).reshape(4, 4, -1)
     reach = reach_for(arm, *rows[:3, 3])
-    extension = virtual_axis(arm, reach.span)
+    extension = virtual_axis(arm, np.sqrt(reach.span_squared))
     on_axis1 = (reach.radius < SINGULAR) & (arm.sideways == 0)
     free = arm.middle[0] if free_theta1 is None else free_theta1
     theta1 = np.where(on_axis1, [[free], [free + np.pi]], reach.theta1)
     theta3 = reach.theta3 + (np.arctan2(arm.elbow, arm.fore + extension) - arm.stretched)
 
     along, across, above = in_forearm(theta1, reach.theta2 + theta3, *rows[:3, :3, None, None])
-    theta5 = np.arctan2(np.hypot(across[0], above[0]), along[0])
-    theta4 = np.arctan2(across[0], -above[0])
-    cos4, sin4 = np.cos(theta4), np.sin(theta4)
-    theta6 = np.arctan2(-(cos4 * across[2] + sin4 * above[2]), cos4 * across[1] + sin4 * above[1])
+    theta5 = angle_of(np.sqrt(across[0] ** 2 + above[0] ** 2), along[0])
+    theta4 = angle_of(across[0], -above[0])
+    theta6 = last_angle(theta4, across[1:], above[1:])
 
-    angles = np.empty((2, *theta5.shape, 6))
+    offset = np.empty((6, 2, *theta5.shape))
     for axis, theta in enumerate((theta1, reach.theta2, theta3, theta4, theta5, theta6)):
-        angles[..., axis] = theta
-    angles[1] = angles[1] * (1, 1, 1, 1, -1, 1) + (0, 0, 0, np.pi, 0, np.pi)
-    singular = np.empty((*angles.shape[:-1], 3))
-    singular[..., 0] = np.sqrt(np.maximum(reach.radius**2 - arm.sideways**2, 0)) / arm.length
-    singular[..., 1] = np.minimum(reach.bend, np.pi - reach.bend)
-    singular[..., 2] = np.minimum(theta5, np.pi - theta5)
-    offset = wrap(angles - arm.middle)
-    straight = singular[..., 2] < SINGULAR
+        offset[axis] = wrap(theta - arm.middle[axis])
+    for axis, flipped in ((3, theta4 + np.pi), (4, -theta5), (5, theta6 + np.pi)):
+        offset[axis, 1] = wrap(flipped - arm.middle[axis])
+    offset = np.moveaxis(offset, 0, -1)
+    wrist = np.minimum(theta5, np.pi - theta5)
+    straight = wrist < SINGULAR
     if straight.any():
-        offset[straight] = _share_straight_wrist(arm, offset[straight])
+        for side in offset:
+            side[straight] = _share_straight_wrist(arm, side[straight])
+    shoulder = np.sqrt(np.maximum(reach.radius**2 - arm.sideways**2, 0)) / arm.length
+    singular = np.minimum(np.minimum(shoulder, np.minimum(reach.bend, np.pi - reach.bend)), wrist)
     gap = abs(arm.sideways) - reach.radius
     return Solutions(
         joints=arm.joints(arm.middle + offset).reshape(8, *shape, 6),
-        virtual_axis=np.tile(extension, (4, 1)).reshape(8, *shape),
+        virtual_axis=np.concatenate([extension] * 4).reshape(8, *shape),
         sideways_gap=np.where(gap > _IN_REACH, gap, 0.0).reshape(shape),
-        singular_angles=singular.reshape(8, *shape, 3),
+        singular=np.concatenate([singular] * 2).reshape(8, *shape),
+        on_axis1=on_axis1.reshape(shape),
     )
 
 

@@ -1,0 +1,97 @@
+"""Jobs with a planted answer, and a check of results that shares no code with the solver."""
+
+import numpy as np
+from scipy.spatial.transform import Rotation
+
+from workpiece_placement.job import Job
+from workpiece_placement.kinematics.kr6r900 import kr6r900
+
+FREE = {}
+
+
+def pose(position=(0, 0, 0), rotation=None):
+    T = np.eye(4)
+    T[:3, 3] = position
+    if rotation is not None:
+        T[:3, :3] = rotation.as_matrix()
+    return T
+
+
+TORCH = pose((0.04, 0.0, 0.2), Rotation.from_euler("y", 30, degrees=True))
+DOWN = Rotation.from_euler("x", 180, degrees=True)
+
+
+def _turns(axis, angles):
+    T = np.tile(np.eye(4), (len(angles), 1, 1))
+    T[:, :3, :3] = Rotation.from_rotvec(np.outer(angles, axis)).as_matrix()
+    return T
+
+
+def tip_poses(robot, joints):
+    """Forward kinematics by SciPy's rotations, from the chain's numbers alone."""
+    T = robot.chain.offsets[0]
+    for axis, angles, offset in zip(robot.chain.axes, np.atleast_2d(joints).T, robot.chain.offsets[1:]):
+        T = T @ _turns(axis, angles) @ offset
+    return T
+
+
+def margins(robot, joints):
+    chain = robot.chain
+    to_limits = np.minimum(joints - chain.lower, chain.upper - joints).min(1)
+    return np.minimum(to_limits, np.abs(chain.singular_angles(chain.links(joints))).min(1))
+
+
+def legal_joints(rng, count, margin_deg=2, robot=None, low=None, high=None):
+    """Random joints with at least that margin, from all over the axis ranges or between `low` and `high`."""
+    robot = robot or kr6r900()
+    low = np.maximum(robot.chain.lower, -7) if low is None else low
+    high = np.minimum(robot.chain.upper, 7) if high is None else high
+    kept = np.empty((0, 6))
+    while len(kept) < count:
+        drawn = rng.uniform(low, high, (2 * count, 6))
+        kept = np.vstack([kept, drawn[margins(robot, drawn) >= np.radians(margin_deg)]])
+    return kept[:count]
+
+
+def joints_in_front(rng, count):
+    """KR6 R900 joints for a part of ordinary size."""
+    low, high = np.radians([[-30, -95, 45, -110, -85, -160], [30, -50, 105, 110, 85, 160]])
+    return legal_joints(rng, count, 6, low=low, high=high)
+
+
+def planted(rng, joints, upright=False, **keys):
+    """A job whose poses the joints reach, and the placement at which they do."""
+    rotation = Rotation.from_euler("z", rng.uniform(-3, 3)) if upright else Rotation.from_quat(rng.normal(size=4))
+    T_base_part = pose(rng.uniform(-0.5, 0.5, 3), rotation)
+    tcp = tip_poses(keys.get("robot") or kr6r900(), joints) @ keys.get("tool", np.eye(4))
+    bounds = {"z": T_base_part[2, 3], "roll": 0, "pitch": 0} if upright else FREE
+    keys = {"bounds": bounds, "objective": "reach", **keys}
+    return Job(poses=np.linalg.inv(T_base_part) @ tcp, **keys), T_base_part
+
+
+def fixed_at(T_base_part):
+    """Bounds that allow this placement only."""
+    values = [*T_base_part[:3, 3], *Rotation.from_matrix(T_base_part[:3, :3]).as_euler("xyz")]
+    return dict(zip(("x", "y", "z", "roll", "pitch", "yaw"), values))
+
+
+def assert_true_result(job, placement):
+    """Every number is finite, and every point called ok is hit by legal joints."""
+    numbers = (placement.workpiece, placement.joints, placement.margins, placement.virtual_axis, placement.spin)
+    assert all(np.isfinite(values).all() for values in numbers)
+    assert np.isfinite(placement.travel_time)
+    assert sorted(placement.order) == list(range(len(job.poses)))
+    ok = placement.codes == 0
+    assert placement.success == ok.all()
+    if not ok.any():
+        return
+    joints, spin, chain = placement.joints[ok], placement.spin[ok], job.robot.chain
+    wanted = placement.workpiece @ job.poses[ok] @ _turns((0, 0, 1), spin)
+    np.testing.assert_allclose(tip_poses(job.robot, joints) @ job.tool, wanted, atol=1e-6, rtol=0)
+    assert (np.minimum(joints - chain.lower, chain.upper - joints) >= job.min_margin - 1e-9).all()
+    assert (placement.margins[ok] >= job.min_margin - 1e-9).all()
+    assert ((spin >= job.spin[0] - 1e-9) & (spin <= job.spin[1] + 1e-9)).all()
+    assert not placement.virtual_axis[ok].any()
+    moves = np.flatnonzero(job.joined[1:] & ok[1:] & ok[:-1])
+    assert (np.abs(placement.joints[moves + 1] - placement.joints[moves]) < np.pi / 2).all()
+    assert (placement.status[moves + 1] == placement.status[moves]).all()

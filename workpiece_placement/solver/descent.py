@@ -1,0 +1,97 @@
+"""Levenberg-Marquardt on the violations, for a whole batch of placements at once."""
+
+from __future__ import annotations
+
+from typing import NamedTuple, TypeVar
+
+import numpy as np
+
+from ..frames import Array
+from .slopes import Linear, Loss, linearise
+from .space import Batch
+from .violations import Violations
+
+_EYE = np.eye(6)
+_SPIN_DAMPING, _SPIN_STIFFNESS = 0.1, 1.0  # beside the twist's damping: on a knot, and between two
+_Columns = TypeVar("_Columns", Batch, Linear)
+
+
+class Descent(NamedTuple):
+    """Placements on their way down to a margin of `level`."""
+
+    batch: Batch
+    level: Array  # (B,)
+    damping: Array  # (B,)
+    linear: Linear
+    loss: Loss | None
+
+    @classmethod
+    def start(
+        cls, model: Violations, batch: Batch, level: float | Array, damping: float | Array = 1.0, loss: Loss | None = None
+    ) -> Descent:
+        levels, dampings = np.zeros(batch.size) + level, np.zeros(batch.size) + damping
+        return cls(batch, levels, dampings, linearise(model, batch, levels, loss), loss)
+
+    @property
+    def margin(self) -> Array:
+        """Each placement's margin, up to the level; minus infinity if it collides or breaks a path."""
+        return self.level - self.linear.worst
+
+    def take(self, which: Array) -> Descent:
+        loss = self.loss
+        if loss is not None and loss.wanted is not None:
+            loss = loss._replace(wanted=loss.wanted[which])
+        linear = Linear(*(column[which] for column in self.linear))
+        return Descent(self.batch.take(which), self.level[which], self.damping[which], linear, loss)
+
+    def stepped(self, model: Violations) -> Descent:
+        """One step on. A placement that it would make worse stays, and steps shorter next time."""
+        trial = _moved(model, self.batch, self.linear, self.damping)
+        linear = linearise(model, trial, self.level, self.loss)
+        better = linear.cost <= self.linear.cost
+        damping = np.maximum(self.damping * np.where(better, 0.3, 6.0), 1e-5)
+        if not better.all():
+            trial, linear = _either(better, trial, self.batch), _either(better, linear, self.linear)
+        return Descent(trial, self.level, damping, linear, self.loss)
+
+    def run(self, model: Violations, steps: int, enough: float = np.inf) -> Descent:
+        """Up to `steps` on, or until one placement has a margin of `enough`."""
+        descent = self
+        for _ in range(steps):
+            if descent.margin.max() >= enough or not descent.linear.cost.any() or model.problem.clock.expired():
+                break
+            descent = descent.stepped(model)
+        return descent
+
+
+def _either(first: Array, a: _Columns, b: _Columns) -> _Columns:
+    return type(a)(*(np.where(first.reshape(-1, *[1] * (x.ndim - 1)), x, y) if x.size else x for x, y in zip(a, b)))
+
+
+def _moved(model: Violations, batch: Batch, linear: Linear, damping: Array) -> Batch:
+    space, gram = model.problem.space, linear.gram
+    if not model.problem.spins:
+        return space.step(batch, gram[:, :6, :6] + damping[:, None, None] * _EYE, gram[:, :6, 6])[0]
+    # Each knot is tied to its neighbours only, so the spin is eliminated first (a Schur complement).
+    response = _spin_response(model, batch, linear, damping)
+    gram = gram - np.swapaxes(linear.spin[..., :7], 1, 2) @ response
+    moved, twist = space.step(batch, gram[:, :6, :6] + damping[:, None, None] * _EYE, gram[:, :6, 6])
+    change = (response[..., :6] @ twist[..., None])[..., 0] + response[..., 6]
+    return moved._replace(spin=np.clip(batch.spin - change, *model.problem.spin_range))
+
+
+def _spin_response(model: Violations, batch: Batch, linear: Linear, damping: Array) -> Array:
+    """The spin block's inverse times its coupling with the twist and the residuals: (B, knots, 7)."""
+    rows, sums, (low, high) = model.rows, linear.spin, model.problem.spin_range
+    held = ((batch.spin <= low) & (sums[..., 6] > 0)) | ((batch.spin >= high) & (sums[..., 6] < 0))
+    diagonal = sums[..., 7] + _SPIN_DAMPING * damping[:, None] + 1e9 * held
+    if not rows.has_paths:
+        return sums[..., :7] / diagonal[..., None]
+    from scipy.linalg import solveh_banded  # slow to import, and only segments with spin need it
+
+    # Damping the difference between neighbouring knots makes every step, and so the spin, smooth.
+    tied = np.diff(rows.unit[rows.is_knot]) == 0
+    stiffness = np.append(tied * _SPIN_STIFFNESS / np.maximum(np.diff(rows.strides[rows.is_knot]), 1e-3), 0)
+    spring = damping[:, None] * stiffness
+    bands = [(diagonal + spring + np.roll(spring, 1, 1)).ravel() * (1 + 1e-9), (sums[..., 8] - spring).ravel()]
+    return solveh_banded(bands, sums[..., :7].reshape(-1, 7), lower=True, check_finite=False).reshape(batch.size, -1, 7)

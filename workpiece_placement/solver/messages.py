@@ -1,0 +1,32 @@
+"""A result's message."""
+
+from __future__ import annotations
+
+import math
+
+import numpy as np
+
+from ..job import Job
+from ..placement import Placement
+
+_NAMED = 3  # failing points that the message names; `reasons` has them all
+
+
+def reached(placement: Placement) -> str:
+    count, configurations = len(placement.codes), len(np.unique(placement.status))
+    return (
+        f"{'The point is' if count == 1 else f'All {count} points are'} reached, in {configurations} "
+        f"configuration{'s' * (configurations > 1)}, with a margin of {math.degrees(placement.margin):.2f}°."
+    )
+
+
+def blamed(job: Job, placement: Placement) -> str:
+    failing = np.flatnonzero(placement.codes)
+    named = [f"{job.label(i)}: {placement.reasons[i]}" for i in failing[:_NAMED].tolist()]
+    if len(failing) > _NAMED:
+        named.append(f"and {len(failing) - _NAMED} more")
+    return f"{len(placement.codes) - len(failing)} of {len(placement.codes)} points are ok. Failing: {'; '.join(named)}."
+
+
+def sentences(*parts: str | None) -> str:
+    return " ".join(part for part in parts if part)

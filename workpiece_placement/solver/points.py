@@ -1,0 +1,93 @@
+"""Checking joints against poses, by forward kinematics on the user's own chain."""
+
+from __future__ import annotations
+
+import math
+from typing import TYPE_CHECKING, NamedTuple
+
+import numpy as np
+
+from ..frames import Array
+from ..job import Job
+from ..placement import Code, Contact
+
+if TYPE_CHECKING:
+    from ..collision.scene import Scene
+
+HITS = 1e-7  # metres, and entries of the rotation, by which joints may miss their pose
+ROUNDING = 1e-10  # radians by which a margin may fall short
+_BLOCK = 4096  # rows at a time, which keeps the links' frames in the cache
+
+
+class Points(NamedTuple):
+    """The verdicts on N poses."""
+
+    joints: Array  # (N, 6)
+    shortfall: Array  # (N,) the virtual axis
+    singular: Array  # (N, 3) signed angles from the shoulder, elbow and wrist singularities
+    margins: Array  # (N,)
+    codes: Array  # (N,)
+    contacts: Array  # (N,) a `Contact` or None
+
+    def take(self, which: Array) -> Points:
+        return Points(*(column[which] for column in self))
+
+    def reason(self, job: Job, row: int) -> str:
+        """Why a row fails, in words."""
+        code, chain = self.codes[row], job.robot.chain
+        demanded = f", where min_margin is {math.degrees(job.min_margin):.2f}°" if job.min_margin else ""
+        if code == Code.OUT_OF_REACH:
+            if not self.shortfall[row]:
+                return "it is at the very edge of what the arm reaches"
+            folded = math.cos(job.robot.arm.angles(self.joints[row])[2] - job.robot.arm.stretched) < 0
+            inside = ", too near the robot" if folded or abs(self.singular[row, 0]) < 1e-6 else ""
+            return f"it is {abs(self.shortfall[row]) * 1000:.1f} mm out of reach{inside}"
+        if code == Code.AXIS_LIMIT:
+            spare = np.array([self.joints[row] - chain.lower, chain.upper - self.joints[row]])
+            side, axis = divmod(int(spare.argmin()), 6)
+            limit, least = math.degrees((chain.lower, chain.upper)[side][axis]), math.degrees(spare.min())
+            where = f"{-least:.2f}° past" if least < 0 else f"{least:.2f}° from"
+            return f"axis {axis + 1} is {where} its limit of {limit:.4g}°{demanded if least >= 0 else ''}"
+        if code == Code.SINGULAR:
+            angles = np.abs(self.singular[row])
+            name = ("shoulder", "elbow", "wrist")[angles.argmin()]
+            return f"it is {math.degrees(angles.min()):.2f}° from the {name} singularity{demanded}"
+        return describe(self.contacts[row])
+
+
+def describe(contact: Contact) -> str:
+    first, second = contact.bodies
+    if contact.distance <= 0:
+        return f"{first} collides with {second}"
+    return f"{first} is only {contact.distance * 1000:.1f} mm from {second}"
+
+
+def check_points(
+    job: Job, scene: Scene | None, T_base_part: Array, targets: Array, joints: Array, shortfall: Array
+) -> Points:
+    """Whether joints (N, 6) from the closed form put the TCP on `targets` (N, 4, 4), legally."""
+    chain, arm = job.robot.chain, job.robot.arm
+    joints, singular, miss = joints.copy(), np.empty((len(joints), 3)), np.empty(len(joints))
+    for first in range(0, len(joints), _BLOCK):
+        block = slice(first, first + _BLOCK)
+        if arm.roughness > 1e-10:
+            rows = first + np.flatnonzero(shortfall[block] == 0)
+            joints[rows] = chain.refine(joints[rows], targets[rows] @ np.linalg.inv(job.tool))
+        links = chain.links(joints[block])
+        singular[block] = chain.singular_angles(links)
+        miss[block] = np.abs(links[:, 6] @ job.tool - targets[block]).reshape(-1, 16).max(1)
+    to_limits, to_singular = np.minimum(joints - chain.lower, chain.upper - joints).min(1), np.abs(singular).min(1)
+    least = job.min_margin - ROUNDING
+    # Written so that a NaN fails.
+    reached = (miss <= HITS) & (shortfall == 0)
+    codes = np.zeros(len(joints), np.uint8)
+    codes[~(to_singular >= least)] = Code.SINGULAR
+    codes[~(to_limits >= least)] = Code.AXIS_LIMIT
+    codes[~reached] = Code.OUT_OF_REACH
+    margins = np.minimum(to_limits, np.where(reached, to_singular, -np.abs(shortfall) / arm.length))
+    contacts = np.full(len(joints), None)
+    if scene is not None:
+        legal = np.flatnonzero(codes == Code.OK)
+        for contact in scene.contacts(joints[legal], T_base_part) if len(legal) else ():
+            codes[legal[contact.point]], contacts[legal[contact.point]] = Code.COLLISION, contact
+    return Points(joints, shortfall, singular, margins, codes, contacts)

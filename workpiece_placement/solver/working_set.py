@@ -1,0 +1,115 @@
+"""The few rows that the search works on. Rows join when a promising placement fails at them."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ..frames import Array
+from .problem import Problem
+from .space import Batch
+from .spin import with_spin
+from .violations import Violations
+
+_FIRST_ROWS, _ALL_ROWS_UP_TO, _MOST_CHOSEN = 32, 48, 400
+_JOINING = 12
+_BLOCK = 8192
+
+
+class Candidate(NamedTuple):
+    """One placement, measured on all of the problem's rows."""
+
+    batch: Batch
+    margins: Array
+
+    @property
+    def margin(self) -> float:
+        return float(self.margins.min())
+
+
+class WorkingSet:
+    def __init__(self, problem: Problem, rng: np.random.Generator) -> None:
+        self.problem, rows = problem, problem.rows
+        self._blocks = [Violations(problem, block) for block in rows.blocks(_BLOCK)]
+        self.model = self._blocks[0]
+        if len(rows) > _ALL_ROWS_UP_TO:
+            self.use(self._first_choice(rng))
+
+    @property
+    def is_whole(self) -> bool:
+        return len(self.model.rows) == len(self.problem.rows)
+
+    def measure(self, batch: Batch) -> Candidate:
+        """Take a batch of one from the working rows to all rows, choosing the spin of the others."""
+        if self.is_whole:
+            return Candidate(batch, self.model.margins(batch)[0])
+        spread = [self._carried(batch, self.model, block) for block in self._blocks]
+        margins = np.concatenate([block.margins(some)[0] for block, some in zip(self._blocks, spread)])
+        return Candidate(batch._replace(spin=np.hstack([some.spin for some in spread])), margins)
+
+    def grow(self, candidate: Candidate, needed: float, batch: Batch) -> Batch | None:
+        """Add the rows at which `candidate` is furthest below `needed`. Returns `batch` on the new rows."""
+        margins, before = candidate.margins.copy(), self.model
+        margins[before.rows.index] = np.inf
+        rows = self.problem.rows
+        if rows.has_paths:
+            # Of a run of failing rows the worst stands for all.
+            lower = np.r_[False, margins[:-1] < margins[1:]] | np.r_[margins[1:] <= margins[:-1], False]
+            margins[lower & ~rows.is_knot] = np.inf
+        failing = np.flatnonzero(margins < needed)
+        if not len(failing):
+            return None
+        joining = failing[np.argsort(margins[failing])[:_JOINING]]
+        self.use(np.concatenate([self._chosen[-_MOST_CHOSEN:], joining]))
+        return self._carried(batch, before, self.model)
+
+    def polished(self, candidate: Candidate) -> Batch:
+        """The candidate with every unit's spin at its own best, not just good enough."""
+        if not self.problem.spins:
+            return candidate.batch
+        spins, first = [], 0
+        for block in self._blocks:
+            last = first + int(block.rows.is_knot.sum())
+            some = candidate.batch._replace(spin=candidate.batch.spin[:, first:last])
+            spins.append(some.spin if self.problem.clock.expired() else with_spin(block, some, 12, 3).spin)
+            first = last
+        return candidate.batch._replace(spin=np.hstack(spins))
+
+    def narrowed(self, candidate: Candidate) -> Batch:
+        """The candidate on the working rows."""
+        if not self.problem.spins:
+            return candidate.batch
+        rows = self.model.rows
+        return candidate.batch._replace(spin=candidate.batch.spin[:, self.problem.rows.knot[rows.index[rows.is_knot]]])
+
+    def use(self, chosen: Array) -> None:
+        """Work on these rows."""
+        self._chosen = chosen
+        self.model = Violations(self.problem, self.problem.rows.around(chosen))
+
+    def _first_choice(self, rng: np.random.Generator) -> Array:
+        """Half the outermost wrist centres and half any, in no more units than keep the set small."""
+        problem, rows = self.problem, self.problem.rows
+        distance = ((problem.wrist_centres - problem.space.pivot) ** 2).sum(1)
+        pool = rng.permutation(len(rows))[: 8 * _FIRST_ROWS]
+        half = _FIRST_ROWS // 2
+        chosen = np.concatenate([pool[:half], pool[half:][np.argsort(-distance[pool[half:]])[:half]]])
+        if not rows.has_paths:
+            return chosen
+        chosen = chosen[np.sort(np.unique(rows.unit[chosen], return_index=True)[1])]
+        sizes = rows.by_unit(np.add, rows.is_skeleton.astype(int))[rows.slot[chosen]]
+        return chosen[np.cumsum(sizes) - sizes < 4 * _FIRST_ROWS]
+
+    def _carried(self, batch: Batch, source: Violations, target: Violations) -> Batch:
+        """A batch's spin on other rows: kept where they share knots, chosen anew elsewhere."""
+        if not self.problem.spins:
+            return batch
+        old, new = (model.rows.index[model.rows.is_knot] for model in (source, target))
+        shared = np.isin(new, old)
+        spin = np.empty((batch.size, len(new)))
+        spin[:, shared] = batch.spin[:, np.searchsorted(old, new[shared])]
+        if not shared.all():
+            others = target.rows.take(~np.isin(target.rows.unit, source.rows.unit))
+            spin[:, ~shared] = with_spin(Violations(self.problem, others), batch.without_spin(), refinements=1).spin
+        return batch._replace(spin=spin)
