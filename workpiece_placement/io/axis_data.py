@@ -6,6 +6,7 @@ import math
 import reprlib
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from itertools import compress
 
 import numpy as np
 
@@ -25,7 +26,7 @@ def speeds(stated: Sequence[float], names: Sequence[str], notes: list[str]) -> A
     speed = np.array(stated, float)
     unknown = ~(np.isfinite(speed) & (speed > 1e-9))
     if unknown.any():
-        which = "the axes" if unknown.all() else ", ".join(names[axis] for axis in np.flatnonzero(unknown))
+        which = "the axes" if unknown.all() else ", ".join(compress(names, unknown))
         notes.append(f"No speed is given for {which}; travel times assume {math.degrees(_ASSUMED_SPEED):g}°/s.")
     return np.where(unknown, _ASSUMED_SPEED, speed)
 

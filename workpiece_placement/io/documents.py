@@ -15,6 +15,7 @@ from ..errors import InputError
 from ..limits import MAX_COLLECTIONS, MAX_NESTING, MAX_POSES, MAX_VALUES, MAX_YAML_BYTES
 
 _RETRY_AS_YAML = 2**20  # characters up to which broken JSON may be YAML in flow style
+_TOO_DEEP = f"is nested deeper than the limit of {MAX_NESTING} levels"
 
 
 def parse_document(text: str, source: str) -> Any:
@@ -33,9 +34,9 @@ def parse_documents(text: str, source: str) -> list[Any]:
         if not re.match(r"\s*[\[{]", text):
             return _from_yaml(text)
         try:
-            return [json.loads(text, object_pairs_hook=_without_duplicates)]
+            return [_shallow(json.loads(text, object_pairs_hook=_without_duplicates))]
         except RecursionError:
-            raise InputError(f"is nested deeper than the limit of {MAX_NESTING} levels") from None
+            raise InputError(_TOO_DEEP) from None
         except json.JSONDecodeError as error:
             broken = InputError(f"line {error.lineno}, column {error.colno}: not valid JSON: {error.msg}")
         except InputError:
@@ -104,6 +105,16 @@ def _check_size(text: str) -> None:
         raise InputError(f"holds more than the limit of {MAX_COLLECTIONS:,} lists and mappings")
     if text.count(",") > MAX_VALUES:
         raise InputError(f"holds more than the limit of {MAX_VALUES:,} values")
+
+
+def _shallow(document: Any) -> Any:
+    level = [document]
+    for _ in range(MAX_NESTING):
+        contents = (item.values() if type(item) is dict else item for item in level)
+        level = [value for values in contents for value in values if type(value) in (dict, list)]
+    if level:
+        raise InputError(_TOO_DEEP)
+    return document
 
 
 def _without_duplicates(pairs: list[tuple[str, Any]]) -> dict[str, Any]:

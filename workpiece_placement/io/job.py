@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import re
 import reprlib
 from collections.abc import Iterator, Mapping
 from pathlib import Path
@@ -17,17 +18,19 @@ from ..job import Job, Tolerance
 from ..kinematics.robot import Robot
 from .axis_data import narrowed
 from .cell import CELL_KEYS, cell_from_mapping
-from .documents import check_version, mapping_of, naming, parse_document
+from .documents import check_version, mapping_of, naming, parse_documents
 from .points import OPTIONS, Points, is_point_file, is_pose_list, load_points
 from .poses import pose_from_mapping, poses_from_list
 from .robot import BUILT_IN, robot_from_entry
-from .text import PathLike, locate, read_text, record_input
+from .text import PathLike, locate, read_text
 from .units import UNIT_KEYS, Units, interval
 
 VERSION = 1
 _AS_GIVEN = ("objective", "order", "reversible", "alternatives", "method", "sqp_form", "seed", "time_limit")
 _CONVERTED = ("tool", "initial", "bounds", "spin", "min_margin", "tolerance", "home", "segments", "names", "notes")
 JOB_KEYS = ("version", *UNIT_KEYS, "robot", "limits", "poses", *_CONVERTED, *_AS_GIVEN, *CELL_KEYS)
+_LIST_START = re.compile(r"\s*(\[|- |header:)")
+_JOB_SIGN = re.compile(r"\A\s*\{|^poses *:", re.M)
 
 
 def load_job(path: PathLike) -> Job:
@@ -38,12 +41,11 @@ def load_job(path: PathLike) -> Job:
 def job_from_file(path: PathLike, robot: Robot | None = None, options: Mapping[str, object] | None = None) -> Job:
     """As `load_job`, with another `robot` than the file's, and `options` for reading its point file."""
     path, options = Path(path), options or {}
-    if not is_point_file(path) and not options.get("format"):
-        document = parse_document(read_text(path), str(path))
-        if not is_pose_list(document):
-            with naming(path):
-                return job_from_mapping(_with_options(document, options), path.parent, robot)
-    return _job({}, load_points(path, **options), path.parent, robot)
+    document = None if options.get("format") else _job_document(path, options)
+    if document is None:
+        return _job({}, load_points(path, **options), path.parent, robot)
+    with naming(path):
+        return job_from_mapping(_with_options(document, options), path.parent, robot)
 
 
 def job_from_mapping(mapping: object, folder: Path | None, robot: Robot | None = None) -> Job:
@@ -63,6 +65,29 @@ def bounds_from_mapping(value: object, units: Units) -> Bounds:
         for name, ends in given.items()
     }
     return Bounds.from_ranges(ranges, reference)
+
+
+def _job_document(path: Path, options: Mapping[str, object]) -> Any:
+    """The parsed file if it is a job; None if it is a point file."""
+    suffix = path.suffix.lower()
+    if suffix in (".urdf", ".xacro"):
+        raise InputError(f"{path}: is a robot, not a job; name it with --robot, or under a job's robot key")
+    if is_point_file(path) and suffix != ".txt":  # Notepad saves job.yaml as job.yaml.txt
+        return None
+    text = read_text(path)
+    # A long list of poses is worth telling by its start, so that it is parsed only once.
+    if _LIST_START.match(text) or (suffix not in (".yaml", ".yml", ".json") and not _JOB_SIGN.search(text)):
+        return None
+    documents = parse_documents(text, str(path))
+    if not documents:
+        raise InputError(f"{path}: is empty")
+    first = documents[0]
+    only_poses = isinstance(first, dict) and list(first) == ["poses"] and isinstance(first["poses"], list)
+    if is_pose_list(first) or (only_poses and options):
+        return None
+    if len(documents) > 1:
+        raise InputError(f"{path}: holds {len(documents)} YAML documents, and a job is one")
+    return first
 
 
 def _job(given: Mapping[str, Any], points: Points, folder: Path | None, robot: Robot | None) -> Job:
@@ -118,10 +143,7 @@ def _points(value: object, units: Units, folder: Path | None) -> Points:
     if not isinstance(value, Mapping):
         return Points(poses=poses_from_list(value, "poses", units), segments=np.empty(0, int))
     options = dict(mapping_of(value, "poses", ("file", *(option.name for option in OPTIONS)), ["file"]))
-    points = load_points(locate(options.pop("file"), folder, "poses.file"), **options)
-    for path in points.files:
-        record_input(path)
-    return points
+    return load_points(locate(options.pop("file"), folder, "poses.file"), **options)
 
 
 def _with_options(document: Any, options: Mapping[str, object]) -> Any:

@@ -33,6 +33,11 @@ def pose_from_mapping(value: object, field: str, units: Units | None = None) -> 
     return checks.rigid_frames(_pose(value, field, units, complete=False), field)
 
 
+def complete_pose(value: object, field: str) -> Array:
+    """One frame (4, 4) that a program wrote, so that nothing may be left out."""
+    return checks.rigid_frames(_pose(value, field, Units(), complete=True), field)
+
+
 def poses_from_list(values: object, field: str, units: Units | None = None) -> Array:
     """Process frames (K, 4, 4). Each must be complete: a missing coordinate is a damaged file."""
     units = units or Units()

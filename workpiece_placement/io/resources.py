@@ -5,7 +5,6 @@ from __future__ import annotations
 import re
 from pathlib import Path
 
-
 _PACKAGE = Path(__file__).parents[1]
 
 

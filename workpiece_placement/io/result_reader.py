@@ -14,7 +14,7 @@ from ..frames import Array
 from ..limits import MAX_ALTERNATIVES
 from ..placement import Contact, Placement
 from .documents import check_version, naming, parse_document
-from .poses import pose_from_mapping
+from .poses import complete_pose, pose_from_mapping
 from .result import CODE_NAMES, POINT_KEYS, TEXT_LISTS, VERSION
 from .text import PathLike, read_text
 
@@ -37,12 +37,14 @@ def _placement(result: Any, alternatives: tuple[Placement, ...] = ()) -> Placeme
     columns: dict[str, Any] = {name: _column(points, key) for key, name in POINT_KEYS.items()}
     for key, count in (("status", 8), ("turn", 64)):
         columns[key] = _indices(columns[key], f"points.{key}", count)
-    order = _indices(checks.array(result.get("order", range(len(points))), "order", (-1,)), "order", len(points))
+    order = checks.array(result.get("order", range(len(points))), "order", (-1,))
+    if not np.array_equal(np.sort(order), np.arange(len(points))):
+        raise InputError("order: expected each point once")
     texts: dict[str, Any] = {key: tuple(_texts(result.get(key, []), key)) for key in TEXT_LISTS}
     return Placement(
-        workpiece=pose_from_mapping(result["workpiece"], "workpiece"),
+        workpiece=complete_pose(result["workpiece"], "workpiece"),
         codes=np.array(codes),
-        order=order,
+        order=order.astype(int),
         travel_time=checks.number(result.get("travel_time") or 0, "travel_time"),
         solve_time=checks.number(result.get("solve_time") or 0, "solve_time"),
         reasons={i: _of_kind(point["reason"], "reason", str) for i, point in enumerate(points) if "reason" in point},

@@ -4,15 +4,16 @@ from __future__ import annotations
 
 import math
 from collections import Counter
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 
 import numpy as np
 
-from ..frames import Array, to_quaternion_xyzw
+from ..frames import Array, invert, to_quaternion_xyzw
 from ..job import Job
 from ..kinematics.chain import CONTINUOUS
 from ..kinematics.robot import Robot
 from ..placement import Leeway, Placement
+from ..solver.messages import blamed
 from .poses import pose_to_pendant
 from .result import CODE_NAMES, assumptions
 
@@ -23,21 +24,21 @@ def placement_summary(job: Job, placement: Placement, room: Sequence[Leeway] | N
     """The verdict and the frame first; then blame, room, runners-up, and what the answer rests on."""
     frame_title = "Workpiece in" if placement.success else "Workpiece, NOT usable as it is, in"
     sections = {
-        f"{frame_title} {job.robot.base_link}": _frame(placement.workpiece),
+        f"{frame_title} {job.robot.base_link}": _workpiece(job.robot, placement.workpiece),
         "Points": _points(job, placement),
         "To blame": _blame(job, placement),
         "Too close": _contacts(job, placement),
         "What would work": placement.hints,
         "Room before a point fails": [_leeway(job, way) for way in room or ()],
-        "Runners-up": [
+        f"Runners-up, in {job.robot.base_link}": [
             f"{rank}. {pendant_text(other.workpiece)}  margin {math.degrees(other.margin):.1f}°"
             for rank, other in enumerate(placement.alternatives, 1)
         ],
-        "Assumed": assumptions(job),
+        "Notes and assumptions": assumptions(job),
         "Checked": placement.checked,
         "Not checked": placement.not_checked,
     }
-    return _page(placement.message or ("Placed." if placement.success else "Not placed."), sections)
+    return _page(_verdict(job, placement), sections)
 
 
 def robot_summary(robot: Robot) -> str:
@@ -65,7 +66,7 @@ def robot_summary(robot: Robot) -> str:
         "Axes": axes,
         "Geometry": [f"{name:<29}{_fixed(length * 1000, 1):>8} mm" for name, length in lengths.items()],
         f"{robot.tip_link} with all joints at zero": _frame(robot.forward(np.zeros(6))),
-        "Assumed": robot.notes,
+        "Notes and assumptions": robot.notes,
     }
     return _page(f"{robot.name}: a supported arm, from base {robot.base_link} to tip {robot.tip_link}", sections)
 
@@ -80,7 +81,7 @@ def printable(text: str) -> str:
     return "".join(letter if letter.isprintable() else " " for letter in text)
 
 
-def _page(title: str, sections: dict[str, Iterable[str]]) -> str:
+def _page(title: str, sections: Mapping[str, Iterable[str]]) -> str:
     lines = [title]
     for heading, content in sections.items():
         body = [f"  {line}" for line in content]
@@ -88,11 +89,30 @@ def _page(title: str, sections: dict[str, Iterable[str]]) -> str:
     return "".join(printable(line) + "\n" for line in lines)
 
 
-def _frame(T: Array) -> list[str]:
+def _verdict(job: Job, placement: Placement) -> str:
+    """The message, less the blame and the hints, which get sections of their own."""
+    if placement.success:
+        return f"Placed. {placement.message}".strip()
+    message = placement.message
+    for repeated in (*placement.hints, blamed(job, placement)):
+        message = message.replace(repeated, "")
+    return " ".join(f"Not placed. {message}".split())
+
+
+def _workpiece(robot: Robot, T_base_part: Array) -> list[str]:
+    mount = robot.chain.T_base_mount
+    if np.allclose(mount, np.eye(4), rtol=0, atol=1e-9):
+        return _frame(T_base_part, "pendant (mm, deg)")
+    # The controller knows nothing of the URDF's cell: it measures from the arm's foot.
+    on_pendant = f"pendant (mm, deg)  {pendant_text(invert(mount) @ T_base_part)}, from the arm's own base"
+    return [*_frame(T_base_part), on_pendant]
+
+
+def _frame(T: Array, label: str = "frame (mm, deg)") -> list[str]:
     position = ", ".join(f"{key}: {_fixed(value, 6)}" for key, value in zip("xyz", T[:3, 3]))
     quaternion = ", ".join(f"{key}: {_fixed(value, 7)}" for key, value in zip("xyzw", to_quaternion_xyzw(T[:3, :3])))
     return [
-        f"pendant (mm, deg)  {pendant_text(T)}",
+        f"{label:<19}{pendant_text(T)}",
         f"position (m)       {{{position}}}",
         f"orientation        {{{quaternion}}}",
     ]
@@ -117,7 +137,7 @@ def _points(job: Job, placement: Placement) -> Iterator[str]:
 def _blame(job: Job, placement: Placement) -> Iterator[str]:
     failing = np.flatnonzero(placement.codes).tolist()
     for index in failing[:_MOST_LISTED]:
-        yield f"{job.label(index)}: {placement.reasons.get(index) or CODE_NAMES[placement.codes[index]]}"
+        yield f"{job.label(index)}: {placement.reasons[index]}"
     if len(failing) > _MOST_LISTED:
         yield f"and {len(failing) - _MOST_LISTED:,} more; --csv and --json list them all"
 

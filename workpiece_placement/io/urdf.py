@@ -81,7 +81,7 @@ def _limits(joint: Joint, notes: list[str]) -> tuple[float, float]:
 def _notes_on_base(tree: Tree, base: str) -> Iterator[str]:
     moving = [joint for joint in tree.path(base) if joint.moves]
     if moving:
-        yield f"The arm rides on {listed([joint.name for joint in moving])}; results are in {base}, taken to stand still."
+        yield f"The arm rides on {listed([joint.name for joint in moving])}; results are in {base}, held still."
     root = moving[-1].child if moving else tree.root(base)
     T = tree.pose(root, base)
     tilt = math.degrees(math.acos(min(max(T[2, 2], -1), 1)))
@@ -107,4 +107,6 @@ def _notes_on_tip(tree: Tree, last: str, tip: str) -> Iterator[str]:
 
 
 def _body(tree: Tree, base: str, mount: str, links: tuple[str, ...], folder: Path | None) -> tuple[Capsule, ...]:
-    return ()
+    from .link_geometry import read_capsules  # only a job with a cell pays for the collision code
+
+    return read_capsules(tree, base, mount, links, folder)

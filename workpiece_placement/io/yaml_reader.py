@@ -27,7 +27,11 @@ _WORDS = {
 _NUMBER = re.compile(
     r"(?P<whole>[-+]?[0-9]{1,100})|(?P<real>[-+]?([0-9]+(\.[0-9]*)?|\.[0-9]+)(e[-+]?[0-9]+)?)|[-+]?\.(inf|nan)", re.I
 )
-_PLAIN_TAGS = {None, "!", *(f"tag:yaml.org,2002:{kind}" for kind in "map seq str int float bool null".split())}
+_PLAIN_TAGS = {
+    None,
+    "!",
+    *(f"tag:yaml.org,2002:{kind}" for kind in ["map", "seq", "str", "int", "float", "bool", "null"]),
+}
 
 
 @dataclass(frozen=True)

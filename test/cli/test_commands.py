@@ -1,0 +1,188 @@
+import json
+import os
+import signal
+import subprocess
+import sys
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+import workpiece_placement
+from workpiece_placement.cli import console, main
+from workpiece_placement.cli.arguments import parser
+from workpiece_placement.cli.overrides import job_from_flags, pose_from_text
+from workpiece_placement.errors import InputError
+from workpiece_placement.io.resources import resource
+from workpiece_placement.solver import solve as solver
+
+JOB = "objective: reach\nposes: {file: holes.csv}\nbounds: {z: 0.1, roll: 0, pitch: 0}\n"
+HOLES = "name,x [mm],y [mm],z [mm]\nÖse,0,0,0\nb,200,0,0\nc,200,100,0\n"
+AT = "400 -50 100 10 0 0"
+
+
+@pytest.fixture(autouse=True)
+def folder(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    Path("job.yaml").write_text(JOB)
+    Path("holes.csv").write_text(HOLES, "utf-8")
+    Path("arm.urdf").write_text(resource("urdf/kr6r900.urdf").read_text())
+
+
+@pytest.fixture
+def run(capsys):
+    return lambda *words: (main(list(words)), *capsys.readouterr())
+
+
+def in_a_process(*words, stdout=subprocess.PIPE, **environment):
+    environment |= {"PYTHONPATH": os.pathsep.join([str(Path(workpiece_placement.__file__).parents[1]), *sys.path])}
+    command = [sys.executable, "-m", "workpiece_placement", *words]
+    return subprocess.run(command, stdout=stdout, stderr=subprocess.PIPE, env=os.environ | environment, check=False)
+
+
+def test_solve_with_json_prints_only_the_result(run):
+    status, out, err = run("solve", "job.yaml", "--json", "--krl", "part.src", "--csv", "part.csv")
+    result = json.loads(out)
+    assert (status, err, result["success"], "room" in result) == (0, "", True, False)
+    assert result["workpiece"]["position"]["z"] == pytest.approx(0.1)
+    assert Path("part.src").read_bytes().count(b"PTP {X") == 3
+    assert len(Path("part.csv").read_bytes().splitlines()) == 4
+
+
+def test_the_room_is_in_the_summary_and_in_json_on_request(run):
+    assert "Room before a point fails" in run("solve", "job.yaml")[1]
+    assert len(json.loads(run("solve", "job.yaml", "--json", "--room")[1])["room"]) == 12
+
+
+def test_a_point_file_is_solved_with_flags_alone(run):
+    flags = ("--robot", "arm.urdf", "--tool", "0 0 150", "--objective", "reach", "--min-margin", "5deg", "--json")
+    status, out, _ = run("solve", "holes.csv", *flags)
+    assert status == 0 and json.loads(out)["margin"] >= np.radians(5)
+
+
+def test_flags_replace_the_jobs_keys():
+    words = "solve job.yaml --seed 4 --time-limit 2 --alternatives 3 --spin -30deg:0.5 --tolerance 5mm,1deg"
+    job = job_from_flags(parser().parse_args([*words.split(), "--bound", "x=300mm:", "--tool", "-10,0,150"]))
+    assert (job.seed, job.time_limit, job.alternatives, job.objective) == (4, 2, 3, "reach")
+    assert np.allclose([*job.spin, job.tolerance.shift, job.tolerance.turn], [-np.pi / 6, 0.5, 0.005, np.pi / 180])
+    assert np.allclose(job.bounds.low[:4], [0.3, -np.inf, 0.1, 0]) and job.bounds.high[0] == np.inf
+    assert np.allclose(job.tool[:3, 3], [-0.01, 0, 0.15])
+
+
+@pytest.mark.parametrize("text", ["0 0 150", "0, 0, 150", "0;0;150;0;0;0", "0 0 0.15 m", "{position: {z: 0.15}}"])
+def test_a_pose_is_typed_in_several_ways(text):
+    assert np.allclose(pose_from_text(text, "--tool")[:3], np.c_[np.eye(3), (0, 0, 0.15)])
+
+
+@pytest.mark.parametrize("text", ["0 0 0.15", "1,5 2,5 150,5", "0 0 150 0", ""])
+def test_a_pose_that_could_be_misread_is_refused(text):
+    with pytest.raises(InputError, match="--tool"):
+        pose_from_text(text, "--tool")
+
+
+def test_evaluate_keeps_the_placement_given_as_numbers_or_as_a_result(run):
+    status, out, _ = run("evaluate", "job.yaml", "--at", AT, "--json")
+    assert status == 0 and json.loads(out)["workpiece"]["position"] == pytest.approx({"x": 0.4, "y": -0.05, "z": 0.1})
+    Path("result.json").write_text(out, "utf-16")  # as PowerShell's > does
+    assert "{X 400.000, Y -50.000, Z 100.000, A 10.000" in run("evaluate", "job.yaml", "--at", "result.json")[1]
+
+
+def test_a_failed_placement_is_printed_but_gets_no_program(run):
+    status, out, err = run("evaluate", "job.yaml", "--at", "3000 0 100", "--json", "--krl", "a.src", "--csv", "a.csv")
+    assert status == 1 and {point["code"] for point in json.loads(out)["points"]} == {"out_of_reach"}
+    assert not Path("a.src").exists() and "no KRL" in err and Path("a.csv").exists()
+
+
+@pytest.mark.parametrize(
+    ("words", "cause"),
+    [
+        ("solve nothing.yaml", "cannot be read"),
+        ("solve job.yaml --csv holes.csv", "is an input"),
+        ("solve job.yaml --report ./job.yaml", "is an input"),
+        ("solve job.yaml --robot arm.urdf --krl arm.urdf", "is an input"),
+        ("solve job.yaml --csv no/folder.csv", "does not exist"),
+        ("solve job.yaml --csv same --krl same", "both name"),
+        ("solve job.yaml --seed x", "--seed"),
+        ("solve job.yaml --time-limit nan", "finite"),
+        ("solve job.yaml --bound jaw=0", "did you mean 'yaw'"),
+        ("solve job.yaml --tip flange", "go with --robot"),
+        ("solve arm.urdf", "is a robot"),
+        ("evaluate job.yaml", "--at"),
+        ("evaluate job.yaml --at job.yaml", "not a result"),
+        ("robot kr16", "only built-in robot"),
+        ("", "COMMAND"),
+    ],
+)
+def test_bad_input_gets_one_line_and_no_search(run, monkeypatch, words, cause):
+    monkeypatch.setattr(solver, "solve", lambda *_, **__: pytest.fail("searched"))
+    status, out, err = run(*words.split())
+    assert (status, out, err.count("\n")) == (2, "", 1) and cause in err
+    assert Path("holes.csv").read_text("utf-8") == HOLES
+
+
+def test_a_job_that_notepad_named_txt_keeps_its_keys():
+    Path("job.yaml").rename("job.yaml.txt")
+    assert job_from_flags(parser().parse_args(["solve", "job.yaml.txt"])).objective == "reach"
+
+
+def test_robot_shows_what_was_understood(run):
+    status, out, _ = run("robot", "arm.urdf")
+    assert status == 0
+    for part in ("base base_link to tip tool0", "-190.0° to   45.0°", "455.0 mm", "X 980.000, Y 0.000, Z 435.000"):
+        assert part in out
+
+
+def test_the_examples_are_copied_but_never_over_a_changed_file(run):
+    listed = run("examples")[1].splitlines()
+    assert listed and run("examples", "mine")[0] == 0
+    copy = Path("mine", Path(listed[0]).name)
+    assert len(job_from_flags(parser().parse_args(["solve", str(copy)])).poses)
+    copy.write_text("edited")
+    assert run("examples", "mine")[0] == 2 and copy.read_text() == "edited"
+
+
+def test_version_is_the_manifests(run):
+    status, out, _ = run("--version")
+    assert (
+        status == 0
+        and f"<version>{out.split()[1]}</version>" in (Path(__file__).parents[2] / "package.xml").read_text()
+    )
+
+
+def test_progress_shows_only_on_a_terminal(run, monkeypatch):
+    monkeypatch.setattr(console, "_QUIET_SECONDS", 0)
+    assert run("solve", "job.yaml", "--json")[2] == ""
+    monkeypatch.setattr(sys.stderr, "isatty", lambda: True)
+    assert (
+        "of 3 points reached" in run("solve", "job.yaml", "--json", "--objective", "margin", "--time-limit", "0.5")[2]
+    )
+
+
+def test_ctrl_c_gives_the_best_so_far_and_writes_nothing(run, monkeypatch):
+    real = solver.solve
+
+    def interrupted_at_once(job, **hooks):
+        signal.raise_signal(signal.SIGINT)
+        assert hooks["cancelled"]()
+        return real(job, **hooks)
+
+    monkeypatch.setattr(solver, "solve", interrupted_at_once)
+    before = signal.signal(signal.SIGINT, signal.default_int_handler)  # a background job starts with it ignored
+    try:
+        status, out, err = run("solve", "job.yaml", "--json", "--csv", "a.csv")
+    finally:
+        signal.signal(signal.SIGINT, before)
+    assert (status, len(json.loads(out)["points"]), Path("a.csv").exists()) == (130, 3, False) and "interrupted" in err
+
+
+def test_an_ascii_console_gets_words_for_signs():
+    done = in_a_process("robot", "kr6r900", PYTHONIOENCODING="ascii")
+    assert done.returncode == 0 and b"-170.0 deg to" in done.stdout
+
+
+def test_a_closed_pipe_ends_quietly():
+    reading, writing = os.pipe()
+    os.close(reading)
+    done = in_a_process("robot", "kr6r900", stdout=writing)
+    os.close(writing)
+    assert (done.returncode, done.stderr) == (141, b"")

@@ -1,0 +1,128 @@
+import dataclasses
+import json
+
+import numpy as np
+import pytest
+import yaml
+
+from workpiece_placement.errors import InputError
+from workpiece_placement.io.job import JOB_KEYS, job_from_mapping, load_job
+from workpiece_placement.io.resources import resource
+from workpiece_placement.job import Job
+
+POSES = [{"position": {"x": x, "y": 0, "z": 0}, "orientation": {"x": 1, "y": 0, "z": 0, "w": 0}} for x in (0, 0.2)]
+IN_MM = """\
+# Prüfteil, 5° Rand
+unit: mm
+angle_unit: deg
+poses:
+  - {X: 0, Y: 0, Z: 0, A: 0, B: 0, C: 180}
+  - {X: 2e2, Y: 0, Z: 0, A: 0, B: 0, C: 180}
+names: [Öse, 7]
+tool: {position: {z: 150}}
+bounds: {x: [300, 600], y: [-.inf, 0], z: 100, roll: 0, pitch: 0, yaw: [-90, 90]}
+spin: [-45, 45]
+min_margin: 9
+tolerance: {shift: 5, turn: 18}
+home: [0, -90, 90, 0, 0, 0]
+limits: {A4: [-90, 90], joint_a6: [-180, .inf]}
+time_limit: 5e-1
+"""
+
+
+def job_with(**keys):
+    return job_from_mapping({"poses": POSES, **keys}, None)
+
+
+def test_every_field_of_a_job_has_its_key():
+    assert {field.name for field in dataclasses.fields(Job)} - {"cell"} <= set(JOB_KEYS)
+
+
+def test_poses_alone_make_a_job_with_the_documented_defaults():
+    job = job_with(bounds=None)
+    assert (job.robot.name, job.objective, job.order, job.method) == ("kr6r900", "margin", "given", "auto")
+    assert (job.bounds, job.cell, job.spin, job.seed, job.time_limit, job.notes) == (None, None, (0, 0), 0, 10, ())
+    assert job.segments.tolist() == [-1, -1]
+
+
+@pytest.mark.parametrize(("encoding", "newline"), [("utf-8", "\n"), ("utf-16", "\r\n"), ("cp1252", "\r\n")])
+def test_stated_units_apply_to_every_length_and_angle(tmp_path, encoding, newline):
+    (tmp_path / "job.yaml").write_text(IN_MM, encoding, newline=newline)
+    job, half = load_job(tmp_path / "job.yaml"), np.pi / 2
+    assert np.allclose(job.poses, job_with().poses) and job.names == ("Öse", "7")
+    assert np.allclose(job.bounds.low, [0.3, -np.inf, 0.1, 0, 0, -half])
+    assert np.allclose(job.bounds.high, [0.6, 0, 0.1, 0, 0, half])
+    assert np.allclose([job.tool[2, 3], job.tolerance.shift, job.time_limit], [0.15, 0.005, 0.5])
+    assert np.allclose(np.degrees([*job.spin, job.min_margin, job.tolerance.turn]), [-45, 45, 9, 18])
+    assert np.allclose(job.home, [0, -half, half, 0, 0, 0])
+    assert np.allclose(np.degrees(job.robot.chain.lower), [-170, -190, -120, -90, -120, -180])
+    assert np.allclose(np.degrees(job.robot.chain.upper), [170, 45, 156, 90, 120, 350])
+
+
+def test_paths_are_relative_to_the_job_file(tmp_path):
+    (tmp_path / "arm.urdf").write_text(resource("urdf/kr6r900.urdf").read_text())
+    (tmp_path / "holes.csv").write_text("x,y,z\n0,0,0\n200,0,0\n")
+    (tmp_path / "job.yaml").write_text("robot: {urdf: arm.urdf, tip: flange}\nposes: {file: holes.csv, unit: mm}")
+    job = load_job(tmp_path / "job.yaml")
+    assert job.robot.tip_link == "flange" and np.allclose(job.poses[:, 0, 3], [0, 0.2])
+
+
+def test_the_jobs_keys_win_over_what_a_point_file_implies(tmp_path):
+    (tmp_path / "holes.csv").write_text("x [mm],y [mm],z [mm]\n0,0,0\n200,0,0\n")
+    assert job_from_mapping({"poses": "holes.csv"}, tmp_path).spin == (-np.inf, np.inf)
+    assert job_from_mapping({"poses": "holes.csv", "spin": 0}, tmp_path).spin == (0, 0)
+
+
+def test_a_dh_table_may_be_named_or_written_in_the_job():
+    path = resource("config/kr6r900_dh.yaml")
+    table, expected = yaml.safe_load(path.read_text()), job_with().robot.forward(np.ones(6))
+    for robot in (path.name, {"dh": path.name}, table, {"dh": table}):
+        job = job_from_mapping({"poses": POSES, "robot": robot}, path.parent)
+        assert np.allclose(job.robot.forward(np.ones(6)), expected)
+
+
+def test_bounds_may_be_measured_in_another_frame():
+    bounds = job_with(bounds={"z": 0, "reference": {"position": {"z": 0.3}}}).bounds
+    assert bounds.T_base_reference[2, 3] == 0.3
+
+
+def test_a_range_that_may_be_in_degrees_is_noted():
+    assert "angle_unit: deg" in job_with(bounds={"yaw": [-10, 10]}).notes[0]
+
+
+@pytest.mark.parametrize(
+    ("keys", "cause"),
+    [
+        ({"bonds": {}}, "unknown key 'bonds'; did you mean 'bounds'"),
+        ({"version": 2, "new_key": 1}, "reads version 1, not 2"),
+        ({"poses": []}, "there are no poses"),
+        ({"poses": {"file": "a.csv"}}, "no file may be read"),
+        ({"poses": {"file": "a.csv", "units": "mm"}}, "did you mean 'unit'"),
+        ({"robot": {"urdf": "a.urdf"}}, "no file may be read"),
+        ({"robot": "a.xacro"}, "no file may be read"),
+        ({"robot": "kr16"}, "unknown robot 'kr16'"),
+        ({"robot": {}}, "either urdf or dh"),
+        ({"unit": "furlong"}, "unknown unit"),
+        ({"bounds": {"yaw": [-90, 90]}}, "bounds.yaw.*angle_unit: deg"),
+        ({"bounds": {"x": [1, 0]}}, "bounds.x: low"),
+        ({"bounds": {"x": None}}, "bounds.x: expected a number"),
+        ({"bounds": {"jaw": 0}}, "did you mean 'yaw'"),
+        ({"limits": {"a5": [-3, 3]}}, "axis 5 can only be narrowed"),
+        ({"limits": {"a7": [0, 1]}}, "unknown axis 'a7'"),
+        ({"limits": {"a1": [0, 1], "joint_a1": [0, 1]}}, "axis 1 is given twice"),
+        ({"segments": [0]}, "1 values for 2 poses"),
+        ({"segments": [0, True]}, r"segments\[1\]"),
+        ({"names": "ab"}, "names: expected a list"),
+        ({"home": [0, 0]}, "home: expected 6"),
+        ({"objective": "margins"}, "did you mean 'margin'"),
+    ],
+)
+def test_a_faulty_job_is_refused_by_its_key(keys, cause):
+    with pytest.raises(InputError, match=cause):
+        job_with(**keys)
+
+
+def test_an_error_names_the_file(tmp_path):
+    (tmp_path / "job.json").write_text(json.dumps({"poses": POSES, "seed": -1}))
+    with pytest.raises(InputError, match="job.json: seed"):
+        load_job(tmp_path / "job.json")
