@@ -8,7 +8,27 @@ import numpy as np
 
 from ..frames import frame, from_rpy
 from .chain import Chain
-from .robot import Robot
+from .robot import Capsule, Robot
+
+# Link, start, end and radius in mm: `collision.fit.enclose` round the collision meshes of
+# ROS-Industrial's kuka_kr6_support, with each radius rounded up.
+_CAPSULES = (
+    (0, (40, 2, 55), (-104, 0, 76), 128),
+    (0, (14, 0, 113), (-134, -1, 120), 115),
+    (0, (0, 0, 164), (-82, 3, 153), 121),
+    (1, (-32, -34, -136), (-37, 28, -138), 90),
+    (1, (26, -16, -88), (11, 13, -92), 139),
+    (1, (21, -65, -5), (23, 63, -4), 105),
+    (2, (455, -72, 0), (118, -37, 18), 79),
+    (2, (205, -3, 1), (0, -4, 1), 110),
+    (2, (465, 58, 0), (112, 19, 15), 84),
+    (3, (42, 1, 25), (0, 0, 0), 94),
+    (4, (415, -26, -4), (187, -18, 23), 52),
+    (4, (318, 1, 7), (154, 0, 0), 74),
+    (4, (422, 24, -4), (175, 18, 6), 55),
+    (5, (41, 0, 0), (0, 2, 0), 51),
+    (6, (-7, 0, 0), (-7, 0, 0), 22),
+)
 
 
 @cache
@@ -22,4 +42,8 @@ def kr6r900() -> Robot:
         upper=np.radians([170, 45, 156, 185, 120, 350]),
         speed=np.radians([360, 300, 360, 381, 388, 615]),
     )
-    return Robot(name="kr6r900", chain=chain)
+    return Robot(name="kr6r900", chain=chain, body=_body)
+
+
+def _body() -> tuple[Capsule, ...]:
+    return tuple(Capsule(link, np.divide(a, 1000), np.divide(b, 1000), r / 1000) for link, a, b, r in _CAPSULES)

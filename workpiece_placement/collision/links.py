@@ -1,0 +1,87 @@
+"""The capsules round an arm's links, from the best source that there is for each."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ..frames import Array, apply, invert
+from ..kinematics.arm import Arm
+from ..kinematics.kr6r900 import kr6r900
+from ..kinematics.robot import Capsule, Robot
+
+# The radius assumed for the base and each link, as a share of upper arm plus forearm.
+_ASSUMED_SHARES = (0.17, 0.17, 0.14, 0.11, 0.09, 0.07, 0.04)
+
+
+class LinkShapes(NamedTuple):
+    capsules: tuple[Capsule, ...]
+    sources: tuple[str, ...]  # where they came from, as sentences
+    doubts: tuple[str, ...]  # which are only assumed
+
+
+def link_name(robot: Robot, link: int) -> str:
+    return robot.link_names[link - 1] if link else "robot base"
+
+
+def link_shapes(robot: Robot, link_radius: float | None = None) -> LinkShapes:
+    """The robot's own capsules; for links that have none, `link_radius`, or else an assumed radius."""
+    own = robot.body() if robot.body else ()
+    built_in = robot.body is kr6r900().body
+    missing = [link for link in range(7) if all(capsule.link != link for capsule in own)]
+    if not own and link_radius is None and _same_dimensions(robot, kr6r900()):
+        source = "The links are capsules measured on the KR6 R900, whose dimensions this arm has."
+        return LinkShapes(_carried_over(kr6r900(), robot), (source,), ())
+    origin = "measured on the KR6 R900" if built_in else "fitted round the URDF's collision geometry"
+    sources = [f"The links are capsules {origin}."] if own else []
+    if not missing:
+        return LinkShapes(own, tuple(sources), ())
+
+    radii = [link_radius or share * robot.arm.length for share in _ASSUMED_SHARES]
+    lines = _centre_lines(robot)
+    capsules = (*own, *(Capsule(link, *lines[link], radii[link]) for link in missing))
+    which = ", ".join(link_name(robot, link) for link in missing) if own else "each link"
+    if link_radius:
+        sources.append(f"The shape of {which} is a capsule of the stated link_radius, {link_radius * 1000:g} mm.")
+        return LinkShapes(capsules, tuple(sources), ())
+    assumed = ", ".join(f"{radii[link] * 1000:.0f}" for link in missing)
+    doubt = (
+        f"The real shape of {which} is not known: a radius of {assumed} mm round its centre line is assumed, and "
+        "the real arm may be thicker. Give link_radius, or a URDF whose collision geometry can be read."
+    )
+    return LinkShapes(capsules, tuple(sources), (doubt,))
+
+
+def link_frames(robot: Robot, angles: Array) -> Array:
+    """The base and the six links (7, 4, 4), at the ideal arm's angles (6,)."""
+    return np.concatenate([np.eye(4)[None], robot.chain.links(robot.arm.joints(angles))[:6]])
+
+
+def _centre_lines(robot: Robot) -> list[Array]:
+    """Each link's two ends (2, 3) in its own frame. They follow the axes, since a URDF may put its frames anywhere."""
+    arm, frames = robot.arm, link_frames(robot, np.zeros(6))
+    steps = [(0, 0, 0), (arm.shoulder, arm.sideways, 0), (arm.upper, 0, 0), (0, 0, arm.elbow), (arm.fore, 0, 0)]
+    joints = apply(arm.T_base_arm, np.cumsum(steps, 0))
+    up, foot = arm.T_base_arm[:3, 2], robot.chain.T_base_mount[:3, 3]
+    foot = joints[0] + up * (up @ (foot - joints[0]))
+    flange = (frames[6] @ robot.chain.offsets[6])[:3, 3]
+    line = np.array([foot, *joints, joints[-1], flange])
+    return [apply(invert(T), line[link : link + 2]) for link, T in enumerate(frames)]
+
+
+def _same_dimensions(robot: Robot, other: Robot) -> bool:
+    def dimensions(arm: Arm, mount: Array) -> list[float]:
+        height, hand = np.linalg.norm(arm.T_base_arm[:3, 3] - mount[:3, 3]), np.linalg.norm(arm.T_tip_wrist[:3, 3])
+        return [arm.shoulder, arm.sideways, arm.upper, arm.elbow, arm.fore, float(height), float(hand)]
+
+    first, second = (dimensions(each.arm, each.chain.T_base_mount) for each in (robot, other))
+    return bool(np.allclose(first, second, rtol=0, atol=1e-4))
+
+
+def _carried_over(source: Robot, robot: Robot) -> tuple[Capsule, ...]:
+    """The capsules of `source`, in the link frames of an arm of the same dimensions."""
+    theirs, ours = (each.arm.T_arm_base @ link_frames(each, np.zeros(6)) for each in (source, robot))
+    T = invert(ours) @ theirs
+    capsules = source.body() if source.body else ()
+    return tuple(Capsule(c.link, apply(T[c.link], c.start), apply(T[c.link], c.end), c.radius) for c in capsules)

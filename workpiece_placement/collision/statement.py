@@ -1,0 +1,50 @@
+"""Sentences for the result: what was checked for collisions, and what was not."""
+
+from __future__ import annotations
+
+from ..cell import Cell
+from .mesh import Meshes
+from .rules import NOSE, Rules
+
+_MOST_NAMES = 6
+
+
+def checked(cell: Cell, rules: Rules) -> list[str]:
+    count = len(cell.obstacles)
+    around = [f"{count} obstacle{'s' * (count > 1)}"] * bool(count) + ["the floor"] * (cell.floor is not None)
+    movers = "the arm and the tool" if rules.tool else "the arm"
+    targets = _listed([*around, *["the part"] * bool(cell.part), "the arm's own links"])
+    sentences = [f"Collisions of {movers} with {targets}, at a clearance of {cell.clearance * 1000:g} mm."]
+    if cell.part:
+        resting = "; it may rest on what supports it" if around else ""
+        sentences.append(f"Collisions of the part with {_listed([*around, 'the robot base'])}{resting}.")
+    return sentences
+
+
+def not_checked(cell: Cell, rules: Rules, meshes: Meshes) -> list[str]:
+    sentences = []
+    if not cell.part:
+        sentences.append("Collisions with the part: the job gives it no shape.")
+    elif rules.tool:
+        sentences.append(
+            f"The tool's last {cell.tip_length * 1000:g} mm against the part; "
+            f"the next {NOSE * 1000:g} mm stay out of it, but keep no clearance."
+        )
+    if not cell.tool:
+        line = ", so it is only a line from the flange to the TCP" if rules.tool else ""
+        sentences.append(f"The tool's bulk: the job gives it no shape{line}.")
+    if cell.floor is None:
+        sentences.append("Collisions with the floor: the job states none.")
+    if rules.always_close:
+        pairs = _listed([f"{a} with {b}" for a, b in sorted(rules.always_close)])
+        sentences.append(f"The full clearance of pairs that are always close: {pairs}.")
+    shells = [body.name for body in (*rules.fixed, *rules.workpiece, *rules.tool) if meshes.is_open(body)]
+    if shells:
+        sentences.append(f"Bodies wholly inside {_listed(shells)}: a mesh that is not closed is only a surface.")
+    return sentences
+
+
+def _listed(names: list[str]) -> str:
+    if len(names) > _MOST_NAMES:
+        names = [*names[: _MOST_NAMES - 1], f"{len(names) - _MOST_NAMES + 1} more"]
+    return names[0] if len(names) == 1 else f"{', '.join(names[:-1])} and {names[-1]}"

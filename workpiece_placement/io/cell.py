@@ -1,0 +1,94 @@
+"""The keys of a job file that describe its cell."""
+
+from __future__ import annotations
+
+import reprlib
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from ..cell import SIZES, Cell, Shape, check_triangle_count
+from ..errors import InputError
+from ..frames import Array
+from ..limits import MAX_SHAPES
+from .documents import mapping_of, naming
+from .mesh import read_stl
+from .poses import pose_from_mapping
+from .text import locate
+from .units import Units
+
+_SHAPE_LISTS = {"obstacles": "obstacles", "part": "part", "tool_shapes": "tool"}  # a job's key: the cell's field
+_LENGTHS = ("floor", "clearance", "link_radius", "tip_length")
+CELL_KEYS = (*_SHAPE_LISTS, *_LENGTHS)
+_SURELY_METRES = 3.0  # no mesh in millimetres is as small as this
+
+
+def cell_from_mapping(job: Mapping[str, Any], units: Units, folder: Path | None) -> Cell | None:
+    """The cell that a job describes, or None if it describes none. With no `folder`, no file may be read."""
+    given = {key: job[key] for key in CELL_KEYS if job.get(key) not in (None, [])}
+    if not given:
+        return None
+    fields: dict[str, Any] = {key: units.length(given[key], key) for key in _LENGTHS if key in given}
+    triangles = 0
+    for key, name in _SHAPE_LISTS.items():
+        fields[name] = []
+        for field, entry in _entries(given.get(key, []), key):
+            shape = _shape(entry, field, units, folder, may_support=key == "obstacles")
+            triangles += 0 if shape.triangles is None else len(shape.triangles)
+            check_triangle_count(triangles, "the cell's meshes")
+            fields[name].append(shape)
+    return Cell(**fields)
+
+
+def _entries(value: object, key: str) -> list[tuple[str, object]]:
+    if isinstance(value, Mapping):
+        return [(key, value)]
+    if not isinstance(value, (list, tuple)):
+        raise InputError(f"{key}: expected a list of shapes such as {{box: [x, y, z]}}, got {reprlib.repr(value)}")
+    if len(value) > MAX_SHAPES:
+        raise InputError(f"{key}: {len(value):,} shapes are more than the limit of {MAX_SHAPES:,}")
+    return [(f"{key}[{index}]", entry) for index, entry in enumerate(value)]
+
+
+def _shape(entry: object, field: str, outer: Units, folder: Path | None, may_support: bool) -> Shape:
+    given = mapping_of(entry, field, (*SIZES, "pose", "name", "unit", *["support"] * may_support))
+    kinds = [kind for kind in SIZES if kind in given]
+    if len(kinds) != 1:
+        raise InputError(f"{field}: give exactly one of {', '.join(SIZES)}")
+    [kind], name = kinds, given.get("name")
+    with naming(field):
+        units = Units.from_mapping(given, outer)
+        # A mesh's unit is that of its file; it says nothing of the pose written beside it.
+        pose = pose_from_mapping(given.get("pose") or {}, "pose", outer if kind == "mesh" else units)
+        return Shape(
+            kind,
+            () if kind == "mesh" else _size(given[kind], kind, units),
+            pose,
+            str(name) if type(name) in (int, float) else "" if name is None else name,
+            _triangles(given, units, folder) if kind == "mesh" else None,
+            given.get("support"),
+        )
+
+
+def _size(value: object, kind: str, units: Units) -> tuple[float, ...]:
+    names = SIZES[kind]
+    if isinstance(value, Mapping):
+        values = [mapping_of(value, kind, names, names)[name] for name in names]
+    elif kind == "cylinder":
+        # ROS lists a cylinder's height first, and URDF its radius.
+        raise InputError("cylinder: a bare list leaves the order open; write {radius: ..., length: ...}")
+    else:
+        values = list(value) if isinstance(value, (list, tuple)) else [value]
+    return tuple(units.length(item, kind) for item in values)
+
+
+def _triangles(given: Mapping[str, Any], units: Units, folder: Path | None) -> Array:
+    """An STL file states no unit. One not given with the mesh is the job's, if the mesh's size bears that out."""
+    path = locate(given["mesh"], folder, "mesh")
+    triangles = read_stl(path)
+    across = float(np.ptp(triangles.reshape(-1, 3), axis=0).max())
+    if given.get("unit") is None and (across <= _SURELY_METRES) != (units.metres == 1):
+        raise InputError(f"{path}: the mesh is {across:g} units across; give its unit beside it, such as unit: mm or m")
+    return triangles * units.metres
