@@ -34,6 +34,8 @@ if TYPE_CHECKING:
     from .placement import Code as Code
     from .placement import Placement as Placement
     from .solver.evaluate import evaluate as evaluate
+    from .solver.map import placement_map as placement_map
+    from .solver.room import room as room
     from .solver.solve import solve as solve
 
 _HOMES = {
@@ -50,6 +52,8 @@ _HOMES = {
     "kinematics.robot": ["Robot"],
     "placement": ["Code", "Placement"],
     "solver.evaluate": ["evaluate"],
+    "solver.map": ["placement_map"],
+    "solver.room": ["room"],
     "solver.solve": ["solve"],
 }
 __all__ = sorted(name for names in _HOMES.values() for name in names)

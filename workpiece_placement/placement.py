@@ -96,3 +96,4 @@ class PlacementMap:
     margin: Array  # (Y, X); NaN where no allowed yaw reaches every point
     yaw: Array  # (Y, X): the yaw that gives it
     T_base_reference: Array  # (4, 4): the frame of the job's bounds
+    points_used: int  # fewer than the job has, for a large one

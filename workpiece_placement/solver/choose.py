@@ -30,8 +30,7 @@ def assess(problem: Problem, T_base_part: Array, row_spin: Array) -> Placement:
         points = some.point[some.is_point]
         tcp = T_base_part @ spun(some.poses, row_spin[some.index]) if some.has_paths else wanted[points]
         blocks.append(_best_legal(problem, some, T_base_part, tcp, wanted[points], joined[points]))
-    points = type(blocks[0].points)(*map(np.concatenate, zip(*(block.points for block in blocks))))
-    verdicts = Verdicts(points, np.concatenate([block.broken for block in blocks]))
+    verdicts = blocks[0] if len(blocks) == 1 else Verdicts.join(blocks)
     _keep_axis4(problem, T_base_part, wanted, verdicts)
     return placement_from(job, problem.scene, T_base_part, spin, verdicts)
 

@@ -18,6 +18,7 @@ from .clock import Clock
 from .problem import Problem
 from .search import Search
 from .site import Region
+from .tolerance import held_to_tolerance
 
 _EFFORT = 0.3  # on the spin along segments
 
@@ -29,7 +30,8 @@ def evaluate(job: Job, workpiece: Array) -> Placement:
     """
     workpiece = checks.rigid_frames(workpiece, "workpiece")
     clock = Clock(job.time_limit)
-    placement = best_at(Problem.from_job(job, _only(workpiece), clock), workpiece)
+    problem = Problem.from_job(job, _only(workpiece), clock)
+    placement, _ = held_to_tolerance(problem, best_at(problem, workpiece))
     outside = job.bounds is not None and not job.bounds.holds(workpiece)
     message = messages.sentences(
         messages.reached(placement) if placement.success else messages.blamed(job, placement),
@@ -41,7 +43,7 @@ def evaluate(job: Job, workpiece: Array) -> Placement:
 def best_at(problem: Problem, T_base_part: Array) -> Placement:
     """The verified result of one placement, with the best spin found for it."""
     if not problem.spins:
-        return assess(problem, T_base_part, np.full(len(problem.rows), problem.job.spin[0]))
+        return assess(problem, T_base_part, np.full(len(problem.rows), problem.rest_spin))
     problem = replace(problem, region=_only(T_base_part))
     search = Search(problem, default_rng(problem.job.seed))
     best = next(search.reachable(_EFFORT if problem.rows.has_paths else 0), None)

@@ -98,6 +98,8 @@ def _bounds(job: Job) -> Iterator[tuple[str, Job]]:
 
 
 def _demands(job: Job) -> Iterator[tuple[str, Job]]:
+    if job.tolerance is not None:
+        yield "The part can be placed, but not with so wide a tolerance.", replace(job, tolerance=None)
     if job.min_margin:
         yield "The part can be placed with a smaller min_margin.", replace(job, min_margin=0.0)
     if job.cell is not None:

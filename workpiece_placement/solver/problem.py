@@ -22,6 +22,14 @@ if TYPE_CHECKING:
 _SAFETY = 2e-5  # radians that single precision may get wrong
 
 
+def scene_of(job: Job) -> Scene | None:
+    if job.cell is None:
+        return None
+    from ..collision.scene import Scene  # a job with no cell does not pay for the import
+
+    return Scene(job)
+
+
 @dataclass(frozen=True, eq=False)
 class Problem:
     job: Job
@@ -29,15 +37,11 @@ class Problem:
     region: Region
     scene: Scene | None
     clock: Clock
+    spare_gap: float = 0.0  # metres demanded beyond the clearance
 
     @classmethod
     def from_job(cls, job: Job, region: Region, clock: Clock) -> Problem:
-        scene = None
-        if job.cell is not None:
-            from ..collision.scene import Scene  # a job with no cell does not pay for the import
-
-            scene = Scene(job)
-        return cls(job, Rows.from_job(job), region, scene, clock)
+        return cls(job, Rows.from_job(job), region, scene_of(job), clock)
 
     @property
     def arm(self) -> Arm:
@@ -50,8 +54,16 @@ class Problem:
 
     @cached_property
     def spins(self) -> bool:
-        """Whether spin is a variable."""
-        return self.job.spin[0] < self.job.spin[1]
+        """Whether spin is a variable: it may vary, and would move more than an axis 6 that never limits."""
+        if self.job.spin[0] == self.job.spin[1]:
+            return False
+        coaxial = np.abs(self.T_tcp_wrist[:2, [0, 3]]).max() < 1e-9
+        return not (coaxial and self.free_wrist and self.scene is None)
+
+    @cached_property
+    def rest_spin(self) -> float:
+        """The allowed spin nearest to none."""
+        return min(max(0.0, self.job.spin[0]), self.job.spin[1])
 
     @cached_property
     def spin_range(self) -> tuple[float, float]:
@@ -97,7 +109,7 @@ class Problem:
 
     def row_spin(self, batch: Batch) -> Array:
         """The spin variable (K,) at every row, for a batch of one that covers all knots."""
-        return self.rows.spin(batch.spin[0]) if self.spins else np.full(len(self.rows), self.job.spin[0])
+        return self.rows.spin(batch.spin[0]) if self.spins else np.full(len(self.rows), self.rest_spin)
 
     def reported_spin(self, row_spin: Array) -> Array:
         """Each point's spin as the job counts it."""

@@ -24,12 +24,13 @@ _GROWTHS = 30
 
 
 class Search:
-    def __init__(self, problem: Problem, rng: np.random.Generator, watch: Watch | None = None) -> None:
+    def __init__(self, problem: Problem, rng: np.random.Generator, watch: Watch | None = None, start: Array | None = None) -> None:
         self.problem, self.rng, self.watch = problem, rng, watch
         self.work = WorkingSet(problem, rng)
         self.goal = problem.goal
         self.elite: Batch | None = None  # the best of the latest round, which the next one varies
         self.rounds = 0
+        self._start = problem.job.initial if start is None else start
 
     def reachable(self, effort: float, share: float = 1.0) -> Iterator[Candidate]:
         """Placements that reach every row, until this much more effort or this share of the time is spent."""
@@ -127,9 +128,9 @@ class Search:
             return starts.spins_only(problem, rng, 4, int(self.work.model.rows.is_knot.sum()))
         if self.elite is None:
             batch = starts.fresh(problem, rng, count, spread=0.3)
-            if problem.job.initial is None:
+            if self._start is None:
                 return batch
-            return Batch.join(problem.space.nearest(problem.job.initial[None]), batch.take(slice(1, None)))
+            return Batch.join(problem.space.nearest(self._start[None]), batch.take(slice(1, None)))
         return Batch.join(starts.varied(problem, rng, self.elite, count // 2), starts.fresh(problem, rng, count // 2))
 
     def nearest_miss(self) -> Candidate:

@@ -154,7 +154,7 @@ def _placement_terms(model: Violations, batch: Batch, state: Violated) -> list[_
         terms.append(_Terms(placement, np.vstack([-scale * slopes, GAP_PULL - scale * gaps[kind, placement, row]])))
     if model.scene:
         # No pull here: a part that lies on its table has a gap of exactly zero.
-        gaps, by_twist = model.scene.part_gaps(model.problem.space.workpiece(batch))
+        gaps, by_twist = model.scene.part_gaps(model.problem.space.workpiece(batch), model.problem.spare_gap)
         placement, pair = np.nonzero(gaps < 0)
         slopes = _about_pivot(model, batch.T_arm_pivot[placement], by_twist[placement, pair])
         depth = 1.001 * GAP_PULL - scale * gaps[placement, pair]

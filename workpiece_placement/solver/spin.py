@@ -19,7 +19,7 @@ def with_spin(model: Violations, batch: Batch, tries: int = 8, refinements: int 
         return batch
     low, high = problem.spin_range
     if not batch.spin.size:
-        batch = batch._replace(spin=np.full((batch.size, model.rows.is_knot.sum()), np.clip(0.0, low, high)))
+        batch = batch._replace(spin=np.full((batch.size, model.rows.is_knot.sum()), problem.rest_spin))
     gap = min(2 * (high - low), TURN) / tries
     both_ways = tries // 2 if np.isinf(low) else int(np.ceil((high - low) / gap))
     batch = _best_of(model, batch, gap * np.arange(-both_ways, both_ways + np.isfinite(low)))

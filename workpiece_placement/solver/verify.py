@@ -29,6 +29,15 @@ class Verdicts(NamedTuple):
     def take(self, which: Array) -> Verdicts:
         return Verdicts(self.points.take(which), self.broken[which])
 
+    @staticmethod
+    def join(parts: list[Verdicts]) -> Verdicts:
+        points = Points(*map(np.concatenate, zip(*(part.points for part in parts))))
+        return Verdicts(points, np.concatenate([part.broken for part in parts]))
+
+    def cause(self, job: Job, row: int) -> str:
+        """Why a row fails, in words."""
+        return f"on the move to it, {self.broken[row]}" if self.broken[row] else self.points.reason(job, row)
+
 
 def targets(job: Job, T_base_part: Array, spin: Array) -> Array:
     """The TCP's poses (K, 4, 4) in the base."""
@@ -51,12 +60,9 @@ def check(
 
 def placement_from(job: Job, scene: Scene | None, T_base_part: Array, spin: Array, verdicts: Verdicts) -> Placement:
     """The result for verdicts on all of the job's points, in the given order and without a message."""
-    points, broken = verdicts
+    points = verdicts.points
     codes, failing = points.codes.copy(), np.flatnonzero(points.codes).tolist()
-    reasons = {
-        i: f"on the move from {job.label(i - 1)}, {broken[i]}" if broken[i] else points.reason(job, i)
-        for i in failing[:_MOST_REASONS]
-    }
+    reasons = {i: verdicts.cause(job, i) for i in failing[:_MOST_REASONS]}
     contacts = [replace(points.contacts[i], point=i) for i in failing if points.contacts[i] is not None]
     if scene is not None and (own := scene.part_contacts(T_base_part)):
         # A part that cannot be put there has no point that can be worked on.

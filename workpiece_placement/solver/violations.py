@@ -76,8 +76,8 @@ class Violations:
         """The rows' vectors (4, V, K), homogeneous. With spin, three such: times 1, cos and sin."""
         problem = self.problem
         wrist = problem.T_tcp_wrist
-        if not problem.spins and problem.job.spin[0]:
-            wrist = frame(rotation=from_rpy((0, 0, problem.job.spin[0]))) @ wrist
+        if not problem.spins and problem.rest_spin:
+            wrist = frame(rotation=from_rpy((0, 0, problem.rest_spin))) @ wrist
         x, y, z, w = local = np.array([wrist[:, 3], wrist[:, 0], (0, 0, 0, 1), (0, 0, 1, 0), *wrist.T[1:3]])[:count].T
         if problem.spins:
             local = np.array([[0 * x, 0 * y, z, w], [x, y, 0 * z, 0 * w], [-y, x, 0 * z, 0 * w]])
@@ -185,7 +185,9 @@ class Violations:
                 return chosen, flat[chosen], gaps[chosen]
             joints = self.joints(posed.values.reshape(len(posed.values), -1)[:6, untested])
             placement = untested % cells.size // len(rows)
-            gaps[untested] = self.gap_scale * self.scene.arm_gaps(joints, workpiece[placement], GAP_PULL / self.gap_scale)
+            spare = self.problem.spare_gap
+            found = self.scene.arm_gaps(joints, workpiece[placement], spare + GAP_PULL / self.gap_scale)
+            gaps[untested] = self.gap_scale * (found - spare)
             flat[untested] = with_gap(flat[untested], gaps[untested])
             self.problem.clock.effort += 5e-4 + 1e-5 * len(untested)
 

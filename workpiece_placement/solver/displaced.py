@@ -1,0 +1,73 @@
+"""Checking a placement with the part moved a little and the program left as it is.
+
+An *offset* is a shift along the base's axes, then a rotation vector about them through the centre
+of the points. Each point keeps its configuration and its spin, and each axis its turn.
+"""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from ..frames import Array, apply, frame, from_rotation_vector, invert, wrap
+from ..job import Job
+from ..kinematics.inverse import inverse
+from ..placement import Contact, Placement
+from .points import describe
+from .verify import Verdicts, check, targets
+
+if TYPE_CHECKING:
+    from ..collision.scene import Scene
+
+_RESTING = 0.02  # metres above a support within which the part counts as lying on it
+
+
+class Displaced:
+    def __init__(self, job: Job, scene: Scene | None, placement: Placement) -> None:
+        self.job, self.scene, self.placement = job, scene, placement
+        self._targets, self._joined = targets(job, placement.workpiece, placement.spin), job.joined
+        self._centre = apply(placement.workpiece, job.centre)
+        # A part cannot sink into its table: the table goes where the part goes.
+        self._carriers = frozenset() if scene is None else scene.carriers(placement.workpiece, _RESTING)
+
+    def verdicts(self, offsets: Array, points: Array, near: Array | None = None) -> Verdicts:
+        """The verdicts (N * P) on `points` (P,) at each of `offsets` (N, 6).
+
+        Each axis takes the turn nearest to `near` (N, P, 6), or to the placement's own joints.
+        """
+        job, placement, motions = self.job, self.placement, self._motions(offsets)
+        wanted = motions[:, None] @ self._targets[points]
+        solutions = inverse(job.robot.arm, wanted @ invert(job.tool))
+        slot = placement.status[points], np.arange(len(offsets))[:, None], np.arange(len(points))
+        near = placement.joints[points] if near is None else near
+        joints, shortfall = near + wrap(solutions.joints[slot] - near), solutions.shortfall[slot]
+        joined = self._joined[points] & (np.diff(points, prepend=-2) == 1)
+        if self.scene is None:
+            flat = wanted.reshape(-1, 4, 4), np.tile(joined, len(offsets)), joints.reshape(-1, 6), shortfall.ravel()
+            return check(job, None, placement.workpiece, *flat)
+        each = zip(motions @ placement.workpiece, wanted, joints, shortfall)
+        return Verdicts.join([check(job, self.scene, T, tcp, joined, q, v) for T, tcp, q, v in each])
+
+    def part_contacts(self, offsets: Array) -> list[Contact | None]:
+        """At each offset, the part's own worst contact, other than with what it lies on."""
+        if self.scene is None:
+            return [None] * len(offsets)
+        found = (self.scene.part_contacts(T) for T in self._motions(offsets) @ self.placement.workpiece)
+        return [next((c for c in contacts if c.bodies not in self._carriers), None) for contacts in found]
+
+    def first_failures(self, offsets: Array, points: Array, near: Array) -> tuple[list[tuple[int | None, str] | None], Array]:
+        """At each offset, the point that is worst off and why, if any fails; and the joints (N, P, 6)."""
+        verdicts, count = self.verdicts(offsets, points, near), len(points)
+        badness = np.where(verdicts.points.codes, 10 - verdicts.points.margins, 0).reshape(-1, count)
+        failures: list[tuple[int | None, str] | None] = []
+        for n, (worst, contact) in enumerate(zip(badness.argmax(1).tolist(), self.part_contacts(offsets))):
+            if badness[n, worst]:
+                failures.append((int(points[worst]), verdicts.cause(self.job, n * count + worst)))
+            else:
+                failures.append(contact and (None, describe(contact)))
+        return failures, verdicts.points.joints.reshape(-1, count, 6)
+
+    def _motions(self, offsets: Array) -> Array:
+        R = from_rotation_vector(offsets[:, 3:])
+        return frame(self._centre + offsets[:, :3] - R @ self._centre, R)
