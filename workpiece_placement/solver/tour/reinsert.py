@@ -1,0 +1,60 @@
+"""Changing order and ways together: take some units out, and put each back wherever and however is quickest."""
+
+from __future__ import annotations
+
+from random import Random
+
+import numpy as np
+
+from ...frames import Array
+from .budget import Budget
+from .graph import Graph, times
+
+_MOST_TAKEN = 10
+_WARMTH = 0.25  # of a mean move: how much longer a step may typically leave the route, at first
+
+
+def reinserted(graph: Graph, route: Array, random: Random, budget: Budget) -> Array:
+    """The quickest route seen while the budget lasts, annealing from this one."""
+    best, whole = route, budget.left
+    time = least = graph.time(route)
+    warmth = _WARMTH * float(graph.moves(route).mean()) * min(1, 30 / len(route))
+    while not budget.spent:
+        taken = _some_places(graph, route, random)
+        trial = np.delete(route, taken)
+        for unit in graph.unit[route[taken]].tolist():
+            trial = _inserted(graph, trial, graph.ways[unit], budget)
+        budget.spend(1e-4 + 2e-7 * len(route))
+        trial_time = graph.time(trial)
+        if trial_time < time + warmth * budget.left / whole * random.expovariate(1):
+            route, time = trial, trial_time
+        if time < least:
+            best, least = route, time
+    return best
+
+
+def _some_places(graph: Graph, route: Array, random: Random) -> list[int]:
+    """Places on the route, shuffled: a run of them, or those nearest to some way of some unit."""
+    count = random.randint(1, min(_MOST_TAKEN, len(route) - 1))
+    if random.random() < 0.5:
+        first = random.randint(0, len(route) - count)
+        places = list(range(first, first + count))
+    else:
+        centre = graph.entry[:, [random.choice(route) if random.random() < 0.5 else random.randrange(len(graph.unit))]]
+        places = np.argsort(times(centre, graph.entry[:, route])[0], kind="stable")[:count].tolist()
+    random.shuffle(places)
+    return places
+
+
+def _inserted(graph: Graph, route: Array, ways: slice, budget: Budget) -> Array:
+    entries, exits = graph.entry.take(route, 1), graph.exit.take(route, 1)
+    into = times(graph.entry[:, ways], exits)
+    onward = into if graph.exit is graph.entry else times(graph.exit[:, ways], entries)
+    added = np.empty((len(into), len(route) + 1))
+    added[:, 1:-1] = into[:, :-1] + onward[:, 1:] - np.abs(exits[:, :-1] - entries[:, 1:]).max(0)
+    added[:, 0] = graph.from_start[ways] + onward[:, 0] - graph.from_start[route[0]]
+    added[:, -1] = into[:, -1] + graph.to_end[ways] - graph.to_end[route[-1]]
+    added += graph.inside[ways, None]
+    budget.spend(5e-5 + (2e-8 if onward is into else 4e-8) * added.size)
+    way, place = divmod(int(added.argmin()), added.shape[1])
+    return np.concatenate([route[:place], [ways.start + way], route[place:]])
