@@ -23,3 +23,4 @@ MAX_MESH_BYTES = 256 * 2**20
 MAX_LINES = 8_000_000  # of a point file: KRL's inline forms take seven lines a point
 MAX_LINE_LENGTH = 20_000  # characters in a line of a table, or in a KRL or APT statement
 MAX_LINK_SHAPES = 200  # collision shapes on one link of a URDF
+MAX_SQP_BYTES = 2**30  # of memory for the dense matrices of method sqp
