@@ -18,6 +18,11 @@ def in_order(problem: Problem, placement: Placement, order: Array) -> Placement:
     return replace(placement, order=order, travel_time=travel_time(problem.job, placement.joints[order]))
 
 
+def has_spin(problem: Problem) -> bool:
+    """Unlike `Problem.spins`, true also where spin turns axis 6 alone: that takes time too."""
+    return problem.job.spin[0] < problem.job.spin[1]
+
+
 def row_spin(problem: Problem, spin: Array) -> Array:
     """The spin variable at every row, for the points' spins (K,)."""
     rows = problem.rows

@@ -15,6 +15,7 @@ from ..rows import Rows
 from ..verify import check
 from .budget import Budget
 from .exact import best_ways
+from .floor import Floor
 from .graph import Graph, times
 from .joints import continued, runs, solved
 from .route import quickest_route
@@ -37,9 +38,9 @@ class Draft:
     backwards: Array  # (U,) by unit
 
     def improve(
-        self, places: slice, floor: float | None, random: Random, budget: Budget, thorough: bool = False
+        self, places: slice, floor: Floor | None, random: Random, budget: Budget, thorough: bool = False
     ) -> None:
-        """Make the units at these places of the tour quicker. With no `floor` for the margin, their joints stay."""
+        """Make the units at these places of the tour quicker. With no `floor`, their joints stay."""
         problem, units = self.problem, self.units[places].copy()
         edges = np.append(problem.rows.starts, len(problem.rows))
         rows = problem.rows.take(runs(edges[units], edges[units + 1] - 1))
@@ -56,7 +57,7 @@ class Draft:
             route = best_ways(graph, graph.first[:-1], budget)
         for repairs_left in range(_REPAIRS, -1, -1):
             chosen = ways.take(source[np.sort(route)])
-            joints, failed = self._checked(rows, chosen, floor or 0.0, budget)
+            joints, failed = self._checked(rows, chosen, floor.margin if floor else 0.0, budget)
             if not failed.any() or not repairs_left or budget.out_of_time:
                 break
             barred = np.isin(source, source[np.sort(route)][failed])
@@ -109,7 +110,7 @@ class Draft:
         )
         return graph, source, backwards
 
-    def _checked(self, rows: Rows, chosen: Ways, floor: float, budget: Budget) -> tuple[Array, Array]:
+    def _checked(self, rows: Rows, chosen: Ways, margin: float, budget: Budget) -> tuple[Array, Array]:
         """For one way a unit: the joints of the rows' points, and which units fail the full check."""
         problem, T_base_part = self.problem, self.placement.workpiece
         joints, failed = self.joints[rows.point[rows.is_point]], np.zeros(len(chosen.unit), bool)
@@ -122,7 +123,7 @@ class Draft:
         at, joined = some.is_point, problem.job.joined[some.point[some.is_point]]
         points = check(problem.job, problem.scene, T_base_part, tcp[at], joined, found[at], np.zeros(at.sum())).points
         budget.spend(effort_of_check(problem, some))
-        bad = (points.codes != Code.OK) | (points.margins < floor - ROUNDING)
+        bad = (points.codes != Code.OK) | (points.margins < margin - ROUNDING)
         failed[chosen.unit[some.slot[at][bad]]] = True
         joints[rows.by_row(new)[rows.is_point]] = points.joints
         return joints, failed

@@ -12,6 +12,7 @@ from ..problem import Problem
 from ..verify import verify
 from .budget import Budget
 from .curve import along_a_curve
+from .floor import Floor
 from .joints import in_order, row_spin, runs
 from .stretch import Draft, effort_of_check
 
@@ -20,9 +21,9 @@ _STRETCH = 400  # units at a time in a longer tour
 
 
 def swept(
-    problem: Problem, placement: Placement, floor: float | None, random: Random, budget: Budget, thorough: bool = False
+    problem: Problem, placement: Placement, floor: Floor | None, random: Random, budget: Budget, thorough: bool = False
 ) -> Placement:
-    """A verified tour that is no slower, with the part where it is. With no `floor` for the margin, the joints stay."""
+    """A verified tour that is no slower, with the part where it is. With no `floor`, the joints stay."""
     job, draft = problem.job, _draft(problem, placement)
     count = len(draft.units)
     size = count if count <= MOST_AT_ONCE else _STRETCH

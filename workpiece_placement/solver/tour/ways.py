@@ -12,7 +12,8 @@ from ..moves import LARGEST_STEP
 from ..problem import Problem
 from ..rows import Rows
 from .budget import Budget
-from .joints import solved
+from .floor import Floor
+from .joints import has_spin, solved
 
 AS_NOW = -1  # in place of a configuration: the verified joints that the unit has
 SPINS = 12
@@ -45,9 +46,9 @@ def present_ways(problem: Problem, rows: Rows, joints: Array) -> Ways:
 
 
 def other_ways(
-    problem: Problem, rows: Rows, placement: Placement, spin: Array, floor: float, budget: Budget
+    problem: Problem, rows: Rows, placement: Placement, spin: Array, floor: Floor, budget: Budget
 ) -> list[Ways]:
-    """The ways that keep a margin of `floor` and clear the cell at every row, by the closed form.
+    """The ways that keep the floor at every row, by the closed form.
 
     `spin` is the variable at all rows of the problem. What lies between rows is checked later.
     """
@@ -81,7 +82,7 @@ def _spins(problem: Problem, rows: Rows, spin: Array, placement: Placement) -> l
     get the same tool direction, however the job's poses happen to be turned about their z.
     """
     unturned = np.zeros(len(rows.starts))
-    if not problem.spins:
+    if not has_spin(problem):
         return [unturned]
     poses = problem.job.poses[:: len(placement.spin) // 1000 + 1]
     x, _, z = poses[(poses[:, :3, 2] @ poses[:, :3, 2].sum(0)).argmax(), :3, :3].T
@@ -101,11 +102,11 @@ def _spins(problem: Problem, rows: Rows, spin: Array, placement: Placement) -> l
 
 
 def _legal(
-    problem: Problem, rows: Rows, T_base_part: Array, spin: Array, turned: Array, floor: float, budget: Budget
+    problem: Problem, rows: Rows, T_base_part: Array, spin: Array, turned: Array, floor: Floor, budget: Budget
 ) -> list[Ways]:
     """One spin's configurations, each on the turn that centres it in the axis ranges."""
     chain, found = problem.job.robot.chain, []
-    middle, least = (chain.lower + chain.upper) / 2, floor - 3 * problem.arm.roughness
+    middle, least = (chain.lower + chain.upper) / 2, floor.margin - 3 * problem.arm.roughness
     solutions = solved(problem, rows, T_base_part, spin + rows.by_row(turned))[1]
     reached = rows.by_unit(np.logical_and, (solutions.shortfall == 0) & (solutions.singular >= least))
     for configuration in np.flatnonzero(reached.any(1)):
@@ -118,7 +119,7 @@ def _legal(
             if budget.out_of_time:
                 break
             tested = rows.by_row(legal)
-            ok[tested] = problem.scene.arm_gaps(joints[tested], T_base_part, 1e-6) >= 0
+            ok[tested] = problem.scene.arm_gaps(joints[tested], T_base_part, floor.gap + 1e-6) >= floor.gap
             legal &= rows.by_unit(np.logical_and, ok)
             budget.spend(5e-4 + 1e-5 * tested.sum())
         if legal.any():
@@ -126,13 +127,13 @@ def _legal(
     return found
 
 
-def _on_every_turn(problem: Problem, ways: Ways, floor: float, most: int) -> Ways:
+def _on_every_turn(problem: Problem, ways: Ways, floor: Floor, most: int) -> Ways:
     """Add the whole turns that the limits allow, up to two each way, keeping the `most` of a unit nearest to home."""
     job, chain = problem.job, problem.job.robot.chain
     centre = (chain.lower + chain.upper) / 2
     if job.home is not None:
         centre = np.where(chain.upper - chain.lower > 3 * TURN, job.home, centre)
-    least = floor - 3 * problem.arm.roughness
+    least = floor.margin - 3 * problem.arm.roughness
     for axis in np.flatnonzero(chain.upper - chain.lower >= TURN):
         shifts = TURN * (np.rint((centre[axis] - ways.first[:, axis, None]) / TURN) + np.arange(-2, 3))
         spare = np.minimum(
