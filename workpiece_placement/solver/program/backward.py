@@ -92,15 +92,25 @@ def extension(arm: Arm, span: Array) -> tuple[Array, Array]:
 
 
 def _virtual_rates(arm: Arm, theta: Array, span: Array, centre: Array, velocity: Array, angular: Array) -> Array:
-    """`rates` (8, X, 8, R) in every configuration, for an arm whose forearm grows when out of reach."""
-    shape = (3, len(velocity), span.size)
+    """`rates` (8, X, 8, R) in every configuration, also where the wrist centre is out of reach."""
     theta, centre = theta.reshape(6, -1), np.tile(centre.T, CONFIGURATIONS)
-    velocity, angular = (np.tile(np.moveaxis(a, -1, 0), CONFIGURATIONS).reshape(shape) for a in (velocity, angular))
-    v, by_span = extension(arm, span.ravel())
+    velocity, angular = (np.tile(np.moveaxis(a, -1, 0), CONFIGURATIONS) for a in (velocity, angular))
+
+    # Inside the cylinder of a sideways offset, the arm only turns with the wrist centre's heading.
+    x, y, _ = centre
+    radius = np.hypot(x, y) + 1e-12
+    inside = radius < abs(arm.sideways)
+    d_radius = (x * velocity[0] + y * velocity[1]) / radius
+    d_heading = inside * (x * velocity[1] - y * velocity[0]) / np.maximum(radius, _SMOOTHING * arm.length) ** 2
+    velocity[:2] *= ~inside
+    angular[2] -= d_heading
+
     # The elbow's offset makes θ3 of the straight arm depend on v. The wrist turns back by as much.
+    v, by_span = extension(arm, span.ravel())
     d_span = rates(arm, theta, centre, velocity, angular, _SMOOTHING)[SPAN]
     d_theta3 = -arm.elbow / (arm.elbow**2 + (arm.fore + v) ** 2 + 1e-18) * by_span * d_span
-    axis3 = np.array([-np.sin(theta[0]), np.cos(theta[0]), 0 * v])
-    d = rates(arm, theta, centre, velocity, angular - axis3[:, None] * d_theta3, _SMOOTHING)
-    d[2] += d_theta3
+    angular[:2] -= np.array([-np.sin(theta[0]), np.cos(theta[0])])[:, None] * d_theta3
+
+    d = rates(arm, theta, centre, velocity, angular, _SMOOTHING)
+    d[0], d[2], d[RADIUS] = d[0] + d_heading, d[2] + d_theta3, d_radius
     return d.reshape(*d.shape[:2], *span.shape)

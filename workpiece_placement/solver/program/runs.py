@@ -26,13 +26,15 @@ warnings.filterwarnings("ignore", "Values in x were outside bounds", RuntimeWarn
 
 def placements(problem: Problem, rng: np.random.Generator) -> Iterator[Array]:
     """The best `T_base_part` (4, 4) of each run, until the time is up. There is at least one."""
-    program, space, initial = Program(problem), problem.space, problem.job.initial
-    step_time = Size.of(problem).step_time
-    for count in range(1 if space.is_fixed else MOST_RUNS):
+    space, initial = problem.space, problem.job.initial
+    if space.is_fixed:
+        yield space.workpiece(space.nearest(np.eye(4)[None]))[0]
+        return
+    program, step_time = Program(problem), Size.of(problem).step_time
+    for count in range(MOST_RUNS):
         batch = fresh(problem, rng, 1) if count or initial is None else space.nearest(initial[None])
         run = Run(program, program.backward.start(_onto_site(problem, space.workpiece(batch)[0])), step_time)
-        if not space.is_fixed:
-            run.descend()
+        run.descend()
         yield program.backward.workpiece(run.best)
         step_time = run.step_time
         if run.out_of_time():

@@ -49,7 +49,10 @@ def check_size(job: Job) -> None:
     for what, asked in unmodelled.items():
         if asked:
             raise InputError(f"method: sqp is the paper's program, which does not model {what}. Use method: auto")
-    size = Size.of(Problem.from_job(job, regions(job)[0], Clock(job.time_limit)))
+    problem = Problem.from_job(job, regions(job)[0], Clock(job.time_limit))
+    if problem.space.is_fixed:
+        return
+    size = Size.of(problem)
     if size.memory > MAX_SQP_BYTES:
         need, remedy = f"{size.memory / 2**30:,.1f} GB, where the limit is {MAX_SQP_BYTES / 2**30:g} GB", ""
     elif size.step_time > job.time_limit:
