@@ -16,11 +16,14 @@ from ..frames import Array
 from ..io.result import assumptions
 from ..job import Job
 from ..placement import Placement, Progress
+from ..report.sketch import hardest_point, spread
 from ..solver.evaluate import evaluate
+from ..solver.map import placement_map
+from ..solver.room import room
 from ..solver.solve import solve, starting_pose
 from .geometry import to_transform
 from .markers import arm, part, surroundings
-from .markers.canvas import Canvas, spread
+from .markers.canvas import Canvas
 from .parameters import Values
 from .playback import Route
 from .request import Request, to_job
@@ -69,14 +72,10 @@ class Call:
         response = to_response(placement, self.stamped, notes)
         canvas = self._draw(placement)
         if request.room and placement.success and not self.cancelled.is_set():
-            from ..solver.room import room
-
             leeways = room(job, placement)
             response.room = [to_leeway(leeway) for leeway in leeways]
             surroundings.draw_room(canvas, job, placement, leeways)
         if request.map and not self.cancelled.is_set():
-            from ..solver.map import placement_map
-
             surroundings.draw_map(canvas, placement_map(job, placement))
         route = Route.of(job, placement, self.parameters["speed"]) if placement.success else None
         if request.trajectory and route:
@@ -104,15 +103,15 @@ class Call:
         surroundings.draw_cell(canvas, job)
         surroundings.draw_region(canvas, job, placement)
         surroundings.draw_contacts(canvas, placement)
-        point = arm.hardest_point(placement)
+        point = hardest_point(placement)
         moved = not np.allclose(placement.workpiece, starting_pose(job))
         if moved and self.parameters["show_start"] and not self.cancelled.is_set():
             sample, picked = _sample(job)
             start = evaluate(sample, starting_pose(job))
             part.draw_start(canvas, sample, start)
-            arm.draw_arm(canvas, sample, start, arm.hardest_point(start), faded=True)
+            arm.draw_arm(canvas, sample, start, hardest_point(start), faded=True)
             if placement.success:  # the same point before and after, so that one sees the red vanish
-                point = int(picked[arm.hardest_point(start)])
+                point = int(picked[hardest_point(start)])
         if not (placement.success and (self.request.playback or self.parameters["playback"])):
             arm.draw_arm(canvas, job, placement, point)
         return canvas

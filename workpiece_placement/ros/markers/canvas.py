@@ -13,6 +13,7 @@ from visualization_msgs.msg import Marker
 
 from ...cell import Shape
 from ...frames import Array, frame, from_rotation_vector
+from ...report.sketch import coarsened
 from ..geometry import to_points, to_pose
 
 # Okabe and Ito's colours, which colour-blind readers can tell apart. Red is kept for what fails.
@@ -75,7 +76,7 @@ class Canvas:
     def solid(self, ns: str, shape: Shape, T_base_owner: Array, colour: ColorRGBA) -> None:
         pose = to_pose(T_base_owner @ shape.pose)
         if shape.triangles is not None:
-            self.add(ns, Marker.TRIANGLE_LIST, 1.0, colour, pose=pose, points=to_points(_drawable(shape.triangles)))
+            self.add(ns, Marker.TRIANGLE_LIST, 1.0, colour, pose=pose, points=to_points(coarsened(shape.triangles)))
         elif shape.kind == "box":
             self.add(ns, Marker.CUBE, shape.size, colour, pose=pose)
         elif shape.kind == "cylinder":
@@ -83,22 +84,3 @@ class Canvas:
             self.add(ns, Marker.CYLINDER, (2 * radius, 2 * radius, length), colour, pose=pose)
         else:
             self.add(ns, Marker.SPHERE, 2 * shape.size[0], colour, pose=pose)
-
-
-def spread(indices: Array, most: int) -> Array:
-    """At most that many of `indices`, evenly picked."""
-    return indices if len(indices) <= most else indices[np.linspace(0, len(indices) - 1, most).astype(int)]
-
-
-def _drawable(triangles: Array, most: int = 10_000) -> Array:
-    """The mesh, or a coarser one made by merging the corners that share a cell of a grid."""
-    corners, kept = triangles.reshape(-1, 3), triangles
-    low, cells = corners.min(0), 128
-    while len(kept) > most:
-        index = ((corners - low) * (cells / np.ptp(corners, axis=0).clip(1e-9))).astype(np.int64)
-        _, first, merged = np.unique(index @ (1, 256, 256**2), return_index=True, return_inverse=True)
-        faces = merged.reshape(-1, 3)
-        faces = faces[(faces != np.roll(faces, 1, 1)).all(1)]
-        _, distinct = np.unique(np.sort(faces, 1) @ (1, len(first), len(first) ** 2), return_index=True)
-        kept, cells = corners[first[faces[distinct]]], cells // 2
-    return kept

@@ -8,7 +8,8 @@ from visualization_msgs.msg import Marker
 from ...frames import Array, apply
 from ...job import Job
 from ...placement import Code, Placement, Progress
-from .canvas import GREY, RED, STATUS_COLOURS, WHITE, YELLOW, Canvas, rgba, spread
+from ...report.sketch import spread
+from .canvas import GREY, RED, STATUS_COLOURS, WHITE, YELLOW, Canvas, rgba
 
 MOST_POINTS = 10_000
 MOST_LABELS = 40

@@ -13,8 +13,9 @@ from ...cell import Shape
 from ...frames import apply, frame, invert
 from ...job import Job
 from ...placement import Leeway, Placement, PlacementMap
+from ...report.sketch import spread
 from ..geometry import to_points, to_pose
-from .canvas import GREEN, GREY, RED, SKY, WHITE, YELLOW, Canvas, rgba, spread
+from .canvas import GREEN, GREY, RED, SKY, WHITE, YELLOW, Canvas, rgba
 
 _MOST_CONTACTS = 500
 _MOST_CONTACT_LABELS = 8
