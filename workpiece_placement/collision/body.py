@@ -14,6 +14,7 @@ from ..kinematics.robot import Capsule
 from .solids import Solids
 
 BASE, FLANGE, PART = 0, 6, 7  # frames; 1 to 6 are the links
+UPWARD = 0.7  # the least z of a normal that points up; just under that of a V-block's 45° flank
 _FLOOR_HALF = 1e4
 
 

@@ -12,27 +12,55 @@ from ..frames import Array
 from .solids import NEXT, TINY, Separation, Solids, crossed, dot, turned, turned_back
 
 ACCURACY = 1e-6  # metres
+_ROUGH_ACCURACY, _ROUGH_SHARE = 1e-4, 0.1
+_DEEP = 1.0  # in radii: cylinders that overlap by this along every axis tried surely overlap
 _MOST_STEPS = 50
 
 
-def separation(a: Solids, b: Solids, R: Array, centre: Array, limit: Array) -> Separation:
+def separation(a: Solids, b: Solids, R: Array, centre: Array, limit: Array, about: Array | None = None) -> Separation:
     """For bodies `a` at rotations (3, 3, M) and centres (3, M) in the frames of bodies `b`.
 
     A distance above `limit` (M,) is only a lower bound. The depth of an overlap is exact, but for
-    a cylinder's, which may be overstated.
+    a cylinder's, which may be overstated. Given `about` (M,), a cylinder's distance is only worked
+    out to within a few percent of how far it is from that.
     """
     radii = a.radius + b.radius
-    found = _best_axis(a, b, R, centre)
-    gap, normal, point = found
-    # Without a cylinder the axes tried are all there are, so an overlap along each is proof of one.
-    unsure = (gap < limit + radii) & ((gap > -ACCURACY) | (a.disc + b.disc > 0))
-    apart = np.maximum(b.distance(point), 0) + np.maximum(a.distance(turned_back(R, point - centre)), 0)
-    open_ = np.flatnonzero(unsure & (apart > np.maximum(gap, 0) + ACCURACY))
+    gap, normal, point = _first_guess(a, b, R, centre)
+    upper = b.distance(point)
+    curved = a.disc + b.disc > 0
+    slack = np.full(len(gap), ACCURACY)
+    if about is not None:
+        slack += curved * (
+            _ROUGH_ACCURACY + _ROUGH_SHARE * np.maximum(about + radii - upper, gap - about - radii).clip(0)
+        )
+    limit = limit + radii
+
+    def among(rows: Array) -> tuple[Solids, Solids, Array, Array]:
+        return a.take(rows), b.take(rows), R.take(rows, 2), centre.take(rows, 1)
+
+    open_ = np.flatnonzero((gap < limit) & (upper > gap + slack))
+    if len(open_):
+        found = _best_axis(*among(open_))
+        wider = found.distance > gap[open_] + 1e-11
+        for values, better in zip((gap, normal, point), found):
+            values[..., open_[wider]] = better[..., wider]
+        # Without a cylinder the axes tried are all there are, so an overlap along each is proof of one.
+        known = gap[open_]
+        undecided = known > -ACCURACY - _DEEP * (a.disc + b.disc)[open_]
+        open_ = open_[undecided & (known < limit[open_]) & (upper[open_] > np.maximum(known, 0) + slack[open_])]
     if len(open_):
         start = Separation(gap[open_], normal[:, open_], point[:, open_])
-        better = _descend(a.take(open_), b.take(open_), R[..., open_], centre[:, open_], start, (limit + radii)[open_])
-        gap[open_], normal[:, open_], point[:, open_] = better
+        gap[open_], normal[:, open_], point[:, open_] = _descend(*among(open_), start, limit[open_], slack[open_])
     return Separation(gap - radii, normal, point - normal * a.radius)
+
+
+def _first_guess(a: Solids, b: Solids, R: Array, centre: Array) -> Separation:
+    """The gap between the cores along B's normal at A's nearer end. It is the answer where that end faces a face."""
+    reach = R[:, 2] * a.half[2]
+    end = centre - reach * np.sign(b.distance(centre + reach) - b.distance(centre - reach))
+    normal = b.normal(end)
+    point = centre + turned(R, a.farthest(-turned_back(R, normal)))
+    return Separation(dot(normal, point) - b.extent(normal), normal, point)
 
 
 def _best_axis(a: Solids, b: Solids, R: Array, centre: Array) -> Separation:
@@ -61,7 +89,9 @@ def _best_axis(a: Solids, b: Solids, R: Array, centre: Array) -> Separation:
     return Separation(gap, normal, np.where((best >= 5) & (best < 9), on_b + normal * gap, on_a + edge_a * slide))
 
 
-def _descend(a: Solids, b: Solids, R: Array, centre: Array, start: Separation, limit: Array) -> Separation:
+def _descend(
+    a: Solids, b: Solids, R: Array, centre: Array, start: Separation, limit: Array, slack: Array
+) -> Separation:
     """Improve on `start` by the method of Gilbert, Johnson and Keerthi."""
 
     def corner(direction: Array) -> Array:
@@ -85,10 +115,11 @@ def _descend(a: Solids, b: Solids, R: Array, centre: Array, start: Separation, l
         apart = wider | (known > 0)
         point[:, open_[apart]] = nearest[3:, apart]
         # A step that gains nothing means that the simplex has closed round the origin.
-        going = (upper > np.maximum(known, 0) + ACCURACY) & (known < limit[open_]) & (upper < before)
+        going = (upper > np.maximum(known, 0) + slack[open_]) & (known < limit[open_]) & (upper < before)
         if not going.any():
             break
         if not going.all():
+            going = np.flatnonzero(going)
             open_, a, b, R, centre = open_[going], a.take(going), b.take(going), R[..., going], centre[:, going]
             upper, newest, simplex = upper[going], newest[:, going], simplex[..., going]
         before = upper

@@ -11,8 +11,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..frames import Array, frame, invert
-from .body import BASE, PART, Body, Rule, solids_of
+from ..frames import Array, frame
+from .body import BASE, PART, UPWARD, Body, Rule, solids_of
 from .exact import Model, require_fcl
 from .solids import Separation
 
@@ -21,7 +21,14 @@ _DEEPEST_HULL = 0.3  # deeper inside a hull, as in a fence's, the way out of it 
 _MOST_SAMPLES = 32  # along a spine
 _MOST_REMEMBERED = 100_000
 # A body that only rests on another is freed by a nudge in one of these directions, if not upwards.
-_NUDGES = np.array([step for step in np.ndindex(3, 3, 3) if step != (1, 1, 1)]) - 1.0
+_STEPS = np.array([step for step in np.ndindex(3, 3, 3) if step != (1, 1, 1)]) - 1.0
+_SIDEWAYS = tuple(_STEPS / np.linalg.norm(_STEPS, axis=1, keepdims=True))
+
+
+class _Measure(NamedTuple):
+    distance: float
+    normal: Array  # (3,)
+    point: Array  # (3,)
 
 
 class _Rows(NamedTuple):
@@ -88,20 +95,29 @@ class Meshes:
             self._models[body] = Model(body)
         return self._models[body]
 
-    def _exact(self, rule: Rule, T_b_a: Array, up: Array) -> tuple[float, Array, Array] | None:
-        """The distance, normal and point; None if the bodies overlap by more than resting does."""
-        nudge, ends = np.zeros(3), self._closest(rule, T_b_a)
-        if ends is None and rule.from_above < 0:
-            sideways = _NUDGES / np.linalg.norm(_NUDGES, axis=1, keepdims=True)
-            directions = [up, *sideways] if rule.needed < 0 and rule.a.frame == PART else [up]
-            for nudge in -rule.from_above * np.array(directions):
-                if (ends := self._closest(rule, frame(nudge) @ T_b_a)) is not None:
-                    break
+    def _exact(self, rule: Rule, T_b_a: Array, up: Array) -> _Measure | None:
+        """None if the bodies overlap by more than resting does."""
+        nudges = [0 * up]
+        if rule.from_above < 0:
+            sideways = _SIDEWAYS if rule.needed < 0 and rule.a.frame == PART else ()
+            nudges += [-rule.from_above * direction for direction in (up, *sideways)]
+        found = next(filter(None, (self._nudged(rule, T_b_a, nudge) for nudge in nudges)), None)
+        if found and rule.from_above <= found.distance < rule.needed and found.normal @ up > UPWARD:
+            # What the body rests on hides the rest of the mesh, such as a wall beside it: so lift it clear.
+            lifted = self._nudged(rule, T_b_a, up * (rule.needed - found.distance) / UPWARD)
+            if lifted is None or (lifted.normal @ up <= UPWARD and lifted.distance < rule.needed):
+                return lifted
+        return found
+
+    def _nudged(self, rule: Rule, T_b_a: Array, nudge: Array) -> _Measure | None:
+        """Measure with A moved a little, and take that move back out of the answer."""
+        ends = self._closest(rule, frame(nudge) @ T_b_a)
         if ends is None:
             return None
         length = float(np.linalg.norm(ends[0] - ends[1]))
         normal = (ends[0] - ends[1]) / length
-        return length - nudge @ normal - rule.a.radius - rule.b.radius, normal, ends[0] - normal * rule.a.radius
+        distance = length - nudge @ normal - rule.a.radius - rule.b.radius
+        return _Measure(distance, normal, ends[0] - nudge - normal * rule.a.radius)
 
     def _closest(self, rule: Rule, T_b_a: Array) -> Array | None:
         """The tool meets the part alike in every placement, and a round tool at every spin: so answers recur."""

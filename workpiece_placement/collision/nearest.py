@@ -14,7 +14,8 @@ from .body import BASE, PART, Body
 from .pairs import Pairs
 from .solids import turned_back
 
-_CHUNK = 8192  # pairs whose working arrays still fit the processor's cache
+_CHUNK = 4096  # pairs whose working arrays still fit the processor's cache
+_WORTH_TWO_ROUNDS = 800  # pairs in doubt
 
 
 class Nearest:
@@ -45,44 +46,52 @@ class Nearest:
         self._settled = is_capsule[pairs.a] & same[pairs.b] & (pairs.needed == pairs.from_above)
         self._targets = np.vstack([pairs.pose[:, :3].reshape(-1, 12).T, half.T])
 
-    def __call__(self, frames: Array, cutoff: float) -> tuple[Array, Array]:
+    def __call__(self, frames: Array, cutoff: float, rough: bool) -> tuple[Array, Array]:
         """For frames (8, N, 4, 4): the least gap (N,), at most `cutoff`, and its pair (N,), or -1."""
         count = frames.shape[1]
-        least, closest = np.full(count, float(cutoff)), np.full(count, -1)
-
-        def keep(rows: Array, pairs: Array, gaps: Array) -> None:
-            smaller = gaps < least[rows]
-            rows, pairs, gaps = rows[smaller], pairs[smaller], gaps[smaller]
-            np.minimum.at(least, rows, gaps)
-            winning = gaps == least[rows]
-            closest[rows[winning]] = pairs[winning]
-
+        least = _Least(count, cutoff)
         spines, extents = np.empty((6, len(self._moving), count)), np.empty((3, len(self._moving), count))
         for carrier in self._carriers:
             carrier.place(frames, spines, extents)
         extents += self._padding
-        doubtful = []
-        for all_rows, all_pairs, moving in self._overlapping(spines[:3], extents, cutoff + self.pairs.needed.max()):
-            for start in range(0, len(all_rows), _CHUNK):
-                rows, pairs = all_rows[start : start + _CHUNK], all_pairs[start : start + _CHUNK]
-                line_and_box = self._in_targets(spines, frames if moving else None, rows, pairs)
-                bound, offset, settled = segments.axis_bound(*line_and_box), self._offset[pairs], self._settled[pairs]
-                gaps = bound - offset
-                exact = np.flatnonzero(settled & (bound <= 0))
-                keep(rows[exact], pairs[exact], gaps[exact])
-                apart = np.flatnonzero((bound > 0) & (gaps < least[rows]))
-                gaps[apart] = segments.distance(*(values[:, apart] for values in line_and_box)) - offset[apart]
-                exact = apart[settled[apart]]
-                keep(rows[exact], pairs[exact], gaps[exact])
-                unsettled = np.flatnonzero(~settled & (gaps < least[rows]))
-                doubtful.append((rows[unsettled], pairs[unsettled], gaps[unsettled]))
-        if doubtful:
-            rows, pairs, gaps = map(np.concatenate, zip(*doubtful))
-            near = gaps < least[rows]
-            rows, pairs = rows[near], pairs[near]
-            if len(rows):
-                keep(rows, pairs, self.pairs.measure(frames, rows, pairs, least[rows]).gap)
-        return least, closest
+        doubtful = [(np.empty(0, int), np.empty(0, int), np.empty(0))]
+        for rows, pairs, moving in self._overlapping(spines[:3], extents, cutoff + self.pairs.needed.max()):
+            for some in (slice(start, start + _CHUNK) for start in range(0, len(rows), _CHUNK)):
+                line_and_box = self._in_targets(spines, frames if moving else None, rows[some], pairs[some])
+                doubtful.append(self._by_spines(least, line_and_box, rows[some], pairs[some]))
+
+        rows, pairs, bounds = map(np.concatenate, zip(*doubtful))
+        near = bounds < least.gap[rows]
+        if near.sum() > _WORTH_TWO_ROUNDS:
+            # Each row's likeliest pair goes first, and rules out most of the others.
+            likeliest = _Least(count, cutoff)
+            likeliest.offer(rows[near], pairs[near], bounds[near])
+            first = pairs == likeliest.pair[rows]
+            self._by_measure(least, frames, rows[first], pairs[first], rough)
+            near = (bounds < least.gap[rows]) & ~first
+        self._by_measure(least, frames, rows[near], pairs[near], rough)
+        return least.gap, least.pair
+
+    def _by_spines(
+        self, least: _Least, line_and_box: tuple[Array, ...], rows: Array, pairs: Array
+    ) -> tuple[Array, Array, Array]:
+        """Offer the gaps that this settles. Returns the rows, pairs and lower bounds that are left in doubt."""
+        bound, offset, settled = segments.axis_bound(*line_and_box), self._offset[pairs], self._settled[pairs]
+        gaps = bound - offset
+        exact = np.flatnonzero(settled & (bound <= 0))
+        least.offer(rows[exact], pairs[exact], gaps[exact])
+        apart = np.flatnonzero((bound > 0) & (gaps < least.gap[rows]))
+        if len(apart):
+            gaps[apart] = segments.distance(*(values.take(apart, 1) for values in line_and_box)) - offset[apart]
+            exact = apart[settled[apart]]
+            least.offer(rows[exact], pairs[exact], gaps[exact])
+        doubtful = np.flatnonzero(~settled & (gaps < least.gap[rows]))
+        return rows[doubtful], pairs[doubtful], gaps[doubtful]
+
+    def _by_measure(self, least: _Least, frames: Array, rows: Array, pairs: Array, rough: bool) -> None:
+        for some in (slice(start, start + _CHUNK) for start in range(0, len(rows), _CHUNK)):
+            found = self.pairs.measure(frames, rows[some], pairs[some], least.gap[rows[some]], rough)
+            least.offer(rows[some], pairs[some], found.gap)
 
     def _overlapping(self, centres: Array, extents: Array, reach: float) -> list[tuple[Array, Array, bool]]:
         """Rows and pairs whose bounding boxes are within `reach`: with a fixed B, then with a moving one."""
@@ -121,6 +130,21 @@ class Nearest:
             line[0] -= T[:, 3]
             line = turned_back(T[:, :3], line)
         return line[0], line[1], target[12:]
+
+
+class _Least:
+    """Each row's least gap so far, and its pair."""
+
+    def __init__(self, count: int, cutoff: float) -> None:
+        self.gap, self.pair = np.full(count, float(cutoff)), np.full(count, -1)
+
+    def offer(self, rows: Array, pairs: Array, gaps: Array) -> None:
+        smaller = gaps < self.gap[rows]
+        if smaller.any():
+            rows, pairs, gaps = rows[smaller], pairs[smaller], gaps[smaller]
+            np.minimum.at(self.gap, rows, gaps)
+            winning = gaps == self.gap[rows]
+            self.pair[rows[winning]] = pairs[winning]
 
 
 class _Carrier:

@@ -8,11 +8,10 @@ import numpy as np
 
 from ..frames import Array, invert
 from . import convex
-from .body import PART, Rule, solids_of
+from .body import PART, UPWARD, Rule, solids_of
 from .mesh import Meshes
 from .solids import Separation, turned
 
-UPWARD = 0.7  # the least z of a normal that points up; just under that of a V-block's 45° flank
 TOUCH_AT_LEAST = 1e-7  # less overlap than this is allowed for rounding, not for resting
 
 
@@ -62,10 +61,11 @@ class Pairs:
         half = (np.abs(T[..., :3]) @ self._boxes[:, None, :, None])[..., 0] + self.solids.radius[:, None, None]
         return (np.abs(T[self.a, ..., 3] - T[self.b, ..., 3]) - half[self.a] - half[self.b]).max(2).T - self.needed
 
-    def measure(self, frames: Array, rows: Array, pairs: Array, cutoff: Array | float, rough: bool = True) -> Gaps:
+    def measure(self, frames: Array, rows: Array, pairs: Array, cutoff: Array | float, rough: bool) -> Gaps:
         """Measure `pairs` (M,), each in one of the `rows` (M,) of `frames` (8, N, 4, 4).
 
-        A gap above `cutoff` is only a lower bound. If `rough`, a clearly negative one to a mesh may be an estimate.
+        A gap above `cutoff` is only a lower bound. If `rough`, a cylinder's may be a little
+        too small, and a mesh's that is clearly negative may be an estimate.
         """
         if not len(pairs):
             return Gaps.none()
@@ -76,7 +76,8 @@ class Pairs:
         needed, from_above = self.needed[pairs], self.from_above[pairs]
         limit = needed + cutoff
         # A mesh goes in as its bounding box, and is looked at only where that is too near.
-        found = convex.separation(self.solids.take(a), self.solids.take(b), columns[:, :3], columns[:, 3], limit)
+        solids, poses = (self.solids.take(a), self.solids.take(b)), (columns[:, :3], columns[:, 3])
+        found = convex.separation(*solids, *poses, limit, from_above if rough else None)
         near = self.has_mesh[pairs] & (found.distance < limit)
         for pair in np.unique(pairs[near]):
             chosen = np.flatnonzero(near & (pairs == pair))

@@ -96,24 +96,25 @@ class Rules:
         """The tip may enter the part and touch what that rests on; the nose may come close to both."""
         rules = []
         for whole in self.tool:
-            nose = beyond(whole, self._tcp, self._cell.tip_length)
+            but_tip = beyond(whole, self._tcp, self._cell.tip_length)
             shank = beyond(whole, self._tcp, self._cell.tip_length + NOSE)
-            for part in self.workpiece:
-                rules += [self._apart(nose, part, TIP_TOUCH)] if nose and nose is not shank else []
-                rules += [self._apart(shank, part)] if shank else []
+            rules += [self._apart(*pair) for pair in product(shank, self.workpiece)]
+            if shank != [whole]:
+                rules += [self._apart(*pair, TIP_TOUCH) for pair in product(but_tip, self.workpiece)]
             for fixed, support in self.fixed.items():
-                if whole is shank or support is False:
+                if shank == [whole] or support is False:
                     rules.append(self._apart(whole, fixed))
                 else:
-                    rules.append(self._may_rest(whole, fixed, TIP_TOUCH))
-                    rules += [self._apart(shank, fixed)] if shank else []
+                    rules += [self._may_rest(whole, fixed, TIP_TOUCH), *(self._apart(piece, fixed) for piece in shank)]
         return rules
 
     def _within_arm(self) -> list[Rule]:
         """Limbs that are no neighbours, and the tool against all before the hand."""
         arm = [*self.base, *self.links]
         rules = [self._apart(a, b) for a, b in product(self.links, arm) if _LIMB[a.frame] - _LIMB[b.frame] > 1]
-        rules += [self._apart(tool, link) for tool, link in product(self.tool, arm) if link.frame < 5]
+        rules += [self._apart(tool, base) for tool, base in product(self.tool, self.base)]
+        # The capsule goes first, since its distance from a box has a closed form.
+        rules += [self._apart(link, tool) for link, tool in product(self.links, self.tool) if link.frame < 5]
         kept = []
         for rule, distance in zip(rules, self._distances(rules, _SQUARE)):
             if distance >= self._clearance:
@@ -121,7 +122,7 @@ class Rules:
                 continue
             # Too close in the roomiest pose there is: that is how the arm is built, or how its capsules bulge.
             self.always_close.add((rule.a.name, rule.b.name))
-            if distance > 0 or rule.a in self.tool:
+            if distance > 0 or rule.b in self.tool:
                 kept.append(self._apart(rule.a, rule.b, min(0.0, distance - 1e-3)))
         return kept
 

@@ -42,7 +42,7 @@ class Scene:
 
     def arm_gaps(self, joints: Array, T_base_part: Array, cutoff: float) -> Array:
         """The least gap (N,) of any link or the tool, at most `cutoff`, for joints (N, 6) and placements (N, 4, 4)."""
-        return self._least(joints, T_base_part, cutoff)[0]
+        return self._least(joints, T_base_part, cutoff, rough=True)[0]
 
     def arm_slopes(self, joints: Array, T_base_part: Array, cutoff: float = 0.05) -> tuple[Array, Array]:
         """That gap's derivatives (N, 6) by the joints and (N, 6) by the twist; zero where it is above `cutoff`."""
@@ -53,7 +53,7 @@ class Scene:
         about_axes = np.einsum("mai,mai->ma", axis, wrench[:, None, 3:] - cross(origin, wrench[:, None, :3]))
         a, b = (self._arm.frame[side[pairs], None] for side in (self._arm.a, self._arm.b))
         # Only the axes between the two bodies move one against the other.
-        by_joints[rows] = about_axes * ((np.arange(6) < a) & (np.arange(6) >= b % PART))
+        by_joints[rows] = about_axes * (1.0 * (np.arange(6) < a) - (np.arange(6) < b % PART))
         by_twist[rows] = -wrench * (b == PART)
         return by_joints, by_twist
 
@@ -91,21 +91,21 @@ class Scene:
         """The most (N,) that any point of arm or tool moves while the joints go evenly from one to the other."""
         return np.abs(joints_b - joints_a) @ self._levers
 
-    def _least(self, joints: Array, T_base_part: Array, cutoff: float) -> tuple[Array, Array]:
+    def _least(self, joints: Array, T_base_part: Array, cutoff: float, rough: bool) -> tuple[Array, Array]:
         gaps, pairs = np.full(len(joints), float(cutoff)), np.full(len(joints), -1)
         placements = np.broadcast_to(T_base_part, (len(joints), 4, 4))
         if self._nearest is not None:
             step = min(_MOST_ROWS, _MOST_TESTS // len(self._arm) + 1)
             for rows in (slice(start, start + step) for start in range(0, len(joints), step)):
                 frames = stack_frames(self._chain.links(joints[rows]), placements[rows])
-                gaps[rows], pairs[rows] = self._nearest(frames, cutoff)
+                gaps[rows], pairs[rows] = self._nearest(frames, cutoff, rough)
         return gaps, pairs
 
     def _closest(
         self, joints: Array, T_base_part: Array, cutoff: float, rough: bool
     ) -> tuple[Array, Array, Array, Gaps]:
         """The rows with a gap below `cutoff`; and for those, the least pair, the links' poses and the measure."""
-        pairs = self._least(joints, T_base_part, cutoff)[1]
+        pairs = self._least(joints, T_base_part, cutoff, rough)[1]
         rows = np.flatnonzero(pairs >= 0)
         if not len(rows):
             return rows, rows, np.empty((0, 7, 4, 4)), Gaps.none()
@@ -117,7 +117,7 @@ class Scene:
         """The rows and pairs of the part with a gap below `cutoff`, and their measure."""
         frames = stack_frames(None, T_base_part)
         rows, pairs = np.nonzero(self._part.box_gaps(frames) < cutoff)
-        found = self._part.measure(frames, rows, pairs, cutoff)
+        found = self._part.measure(frames, rows, pairs, cutoff, rough=False)
         near = found.gap < cutoff
         return rows[near], pairs[near], Gaps(*(values[near] for values in found))
 

@@ -26,7 +26,7 @@ class Solids(NamedTuple):
     radius: Array  # (M,)
 
     def take(self, chosen: Array) -> Solids:
-        return Solids(self.half[:, chosen], self.disc[chosen], self.radius[chosen])
+        return Solids(self.half.take(chosen, 1), self.disc[chosen], self.radius[chosen])
 
     def extent(self, direction: Array) -> Array:
         """How far (..., M) each core reaches along unit directions (..., 3, M)."""
@@ -44,6 +44,15 @@ class Solids(NamedTuple):
         """The signed distance (..., M) from each core to points (..., 3, M)."""
         x, y, z = np.moveaxis(np.abs(point) - self.half, -2, 0)
         return _corner(_corner(x, y) - self.disc, z)
+
+    def normal(self, point: Array) -> Array:
+        """The direction (3, M) in which that distance grows, at points (3, M)."""
+        beyond = np.abs(point) - self.half
+        normal = np.empty_like(beyond)
+        normal[:2] = _corner_normal(beyond[0], beyond[1])
+        level, normal[2] = _corner_normal(_corner(beyond[0], beyond[1]) - self.disc, beyond[2])
+        normal[:2] *= level
+        return np.copysign(normal, point)
 
 
 class Separation(NamedTuple):
@@ -81,3 +90,10 @@ def _level_length(vector: Array) -> Array:
 def _corner(x: Array, y: Array) -> Array:
     """The signed distance from the quadrant x < 0, y < 0."""
     return np.sqrt(np.maximum(x, 0) ** 2 + np.maximum(y, 0) ** 2) + np.minimum(np.maximum(x, y), 0)
+
+
+def _corner_normal(x: Array, y: Array) -> tuple[Array, Array]:
+    inside = np.maximum(x, y) < 1e-12
+    x, y = np.where(inside, x > y, np.maximum(x, 0)), np.where(inside, x <= y, np.maximum(y, 0))
+    length = np.sqrt(x * x + y * y)
+    return x / length, y / length

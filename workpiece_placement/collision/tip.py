@@ -13,35 +13,40 @@ from .surfaces import halve
 _FINEST_SHARE = 0.25  # of the length cut off: the size of a mesh's triangles along the cut
 
 
-def beyond(body: Body, tcp: Array, length: float) -> Body | None:
-    """The body itself if it stays `length` from `tcp` (3,), given in its frame; else the largest piece that does."""
+def beyond(body: Body, tcp: Array, length: float) -> list[Body]:
+    """The body itself if it stays `length` from `tcp` (3,), given in its frame; else the pieces that do.
+
+    A primitive is cut square across, along whichever of its own axes leaves the most of it.
+    """
     if length <= 0 or body.distance_to(tcp) >= length - 1e-9:
-        return body
+        return [body]
     point = body.local(tcp)
     if body.triangles is not None:
         kept = _triangles_beyond(body.triangles, point, length)
         if kept is body.triangles:
-            return body
-        return Body.from_triangles(kept, body.name, body.frame, body.pose) if len(kept) else None
-    pieces = [piece for axis in range(3) if (piece := _shortened(body, point, length, axis))]
+            return [body]
+        return [Body.from_triangles(kept, body.name, body.frame, body.pose)] if len(kept) else []
+    choices = [_either_side(body, point, length, axis) for axis in np.flatnonzero(body.half)]
     if body.disc:  # the TCP may be on the rim, as of a grinding wheel
         disc = float(np.hypot(*point[:2])) - length
-        pieces += [replace(body, disc=disc)] if disc > 0 else []
-    if body.radius and not body.half.any():
+        choices.append([replace(body, disc=disc)] if disc > 0 else [])
+    if not body.half.any():
         away = float(np.linalg.norm(point))
         radius = (body.radius + away - length) / 2
         shift = frame(point * (radius - body.radius) / (away or 1))
-        pieces += [replace(body, pose=body.pose @ shift, radius=radius)] if radius > 0 else []
-    return max(pieces, key=lambda piece: float(np.prod(piece.box + piece.radius)), default=None)
+        choices.append([replace(body, pose=body.pose @ shift, radius=radius)] if radius > 0 else [])
+    return max(choices, key=lambda pieces: sum(float(np.prod(piece.box + piece.radius)) for piece in pieces))
 
 
-def _shortened(body: Body, point: Array, length: float, axis: int) -> Body | None:
-    """The body with the face nearer to `point` moved back along one of its own axes."""
-    cut = body.half[axis] + body.radius + length - abs(point[axis])
-    if cut >= 2 * body.half[axis]:
-        return None
-    shift = np.eye(3)[axis] * cut / 2
-    return replace(body, pose=body.pose @ frame(-shift if point[axis] >= 0 else shift), half=body.half - shift)
+def _either_side(body: Body, point: Array, length: float, axis: int) -> list[Body]:
+    """What lies more than `length` before and behind `point`, along one of the body's own axes."""
+    pieces = []
+    for side in (1, -1):
+        cut = body.half[axis] + body.radius + length - side * point[axis]
+        if cut < 2 * body.half[axis]:
+            shift = np.eye(3)[axis] * cut / 2
+            pieces.append(replace(body, pose=body.pose @ frame(-side * shift), half=body.half - shift))
+    return pieces
 
 
 def _triangles_beyond(triangles: Array, point: Array, length: float) -> Array:

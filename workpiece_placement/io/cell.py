@@ -19,7 +19,7 @@ from .poses import pose_from_mapping
 from .text import locate
 from .units import Units
 
-_SHAPE_LISTS = {"obstacles": "obstacles", "part": "part", "tool_shapes": "tool"}  # a job's key: the cell's field
+_SHAPE_LISTS = {"obstacles": "obstacles", "part": "part", "tool_shape": "tool"}  # a job's key: the cell's field
 _LENGTHS = ("floor", "clearance", "link_radius", "tip_length")
 CELL_KEYS = (*_SHAPE_LISTS, *_LENGTHS)
 _SURELY_METRES = 3.0  # no mesh in millimetres is as small as this
@@ -61,7 +61,9 @@ def _shape(entry: object, field: str, outer: Units, folder: Path | None, may_sup
     with naming(field):
         units = Units.from_mapping(given, outer)
         # A mesh's unit is that of its file; it says nothing of the pose written beside it.
-        pose = pose_from_mapping(given.get("pose") or {}, "pose", outer if kind == "mesh" else units)
+        pose = pose_from_mapping(
+            {} if given.get("pose") is None else given["pose"], "pose", outer if kind == "mesh" else units
+        )
         return Shape(
             kind,
             () if kind == "mesh" else _size(given[kind], kind, units),
