@@ -30,9 +30,7 @@ class Chain:
             raise InputError(f"axis {axis + 1}: its limits, {low:g}° to {high:g}°, leave it no range")
 
     @classmethod
-    def from_dh(
-        cls, rows: Array, lower: Array, upper: Array, speed: Array, T_base_first: Array | None = None
-    ) -> Chain:
+    def from_dh(cls, rows: Array, lower: Array, upper: Array, speed: Array, T_base_first: Array | None = None) -> Chain:
         """From six rows (d, a, alpha, offset), each Rz(q + offset) Tz(d) Tx(a) Rx(alpha)."""
         offsets = [np.eye(4) if T_base_first is None else T_base_first]
         for d, a, alpha, offset in rows:

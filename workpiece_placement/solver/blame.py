@@ -28,7 +28,9 @@ _MOST_ROWS, _ADDED_AT_ONCE = 3000, 8
 _SHARE = 0.85  # of the time limit, after which the rest is left for hints
 
 
-def keep_most(problem: Problem, rng: np.random.Generator, effort: float, near: Array | None, watch: Watch | None) -> Placement:
+def keep_most(
+    problem: Problem, rng: np.random.Generator, effort: float, near: Array | None, watch: Watch | None
+) -> Placement:
     """The best that this much effort finds. `near` (N, 4, 4) are placements that nearly worked."""
     strays = _strays(problem, rng)
     rows, kept = problem.rows.without(strays)
@@ -60,7 +62,9 @@ def _reached(model: Violations, batch: Batch) -> Array:
     return reached
 
 
-def _robust_search(work: WorkingSet, rng: np.random.Generator, effort: float, near: Array | None, watch: Watch | None) -> Candidate:
+def _robust_search(
+    work: WorkingSet, rng: np.random.Generator, effort: float, near: Array | None, watch: Watch | None
+) -> Candidate:
     """Descend on a loss that levels off, so that rows far out of reach stop pulling."""
     problem, clock = work.problem, work.problem.clock
     work.use(rng.permutation(len(problem.rows))[:_SAMPLE])
@@ -73,8 +77,8 @@ def _robust_search(work: WorkingSet, rng: np.random.Generator, effort: float, ne
         batch = Batch.join(*varied, starts.fresh(problem, rng, count), starts.fresh(problem, rng, count, anchored=True))
         for scale in _SCALES:
             loss = Loss(scale)
-            descent = Descent.start(model, with_spin(model, batch, 4), problem.goal + _PULL, scale, loss).run(model, 4)
-            batch = descent.batch.take(np.argsort(descent.linear.cost)[: max(batch.size // 2, 1)])
+            descent = Descent.start(model, with_spin(model, batch, 4), problem.goal + _PULL, scale, loss).run(4)
+            batch = descent.best(batch.size // 2).batch
         counts = (_reached(model, batch) & model.rows.is_point).sum(1)
         if counts.max() > most:
             best, most = batch.take([counts.argmax()]), counts.max()
@@ -97,7 +101,7 @@ def _widened(work: WorkingSet, rng: np.random.Generator, found: Candidate, effor
     model, until, level = work.model, clock.effort + effort, problem.goal + _PULL / 3
     best = work.narrowed(found)
     reached, tried = _reached(model, best)[0], np.zeros(len(model.rows), bool)
-    trials = Descent.start(model, best, level, 0.1, Loss(_SCALES[-1] / 3)).run(model, 6).batch
+    trials = Descent.start(model, best, level, 0.1, Loss(_SCALES[-1] / 3)).run(6).batch
     while True:
         outcome = _reached(model, trials)
         counts = (outcome & model.rows.is_point).sum(1)
@@ -109,6 +113,6 @@ def _widened(work: WorkingSet, rng: np.random.Generator, found: Candidate, effor
         missed = missed[np.argsort(-model.margins(best)[0, missed])[:_ADDED_AT_ONCE]]
         wanted = np.tile(reached, (len(missed), 1))
         wanted[np.arange(len(missed)), missed] = True
-        trials = Descent.start(model, best.take([0] * len(missed)), level, 0.1, Loss(None, wanted)).run(model, 7).batch
+        trials = Descent.start(model, best.take([0] * len(missed)), level, 0.1, Loss(None, wanted)).run(7).batch
         # One that could be won alone may be won again beside the winner.
         tried[missed] = (wanted & ~_reached(model, trials)).any(1)

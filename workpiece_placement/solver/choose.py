@@ -60,7 +60,9 @@ def _best_legal(problem: Problem, rows: Rows, T_base_part: Array, tcp: Array, wa
             break
         slot = configuration[unit[trying]], point_rows[trying]
         joints = arm.joints(offset[:, slot[0], slot[1]].T + arm.middle)
-        found = check(job, problem.scene, T_base_part, wanted[trying], joined[trying], joints, solutions.shortfall[slot])
+        found = check(
+            job, problem.scene, T_base_part, wanted[trying], joined[trying], joints, solutions.shortfall[slot]
+        )
         count = np.bincount(unit[trying], found.points.codes == Code.OK, len(units))
         if best is None:
             best = found
@@ -122,7 +124,9 @@ def _keep_axis4(problem: Problem, T_base_part: Array, wanted: Array, verdicts: V
     before = np.maximum.accumulate(np.where(straight, 0, every))
     rows = np.flatnonzero(straight & ~joined & ~np.append(joined[1:], False))
     theta, kept = arm.angles(points.joints[rows]), arm.angles(points.joints[before[rows]])[:, 3]
-    theta[:, 5] = arm.middle[5] + wrap(theta[:, 5] + np.sign(np.cos(theta[:, 4])) * (theta[:, 3] - kept) - arm.middle[5])
+    theta[:, 5] = arm.middle[5] + wrap(
+        theta[:, 5] + np.sign(np.cos(theta[:, 4])) * (theta[:, 3] - kept) - arm.middle[5]
+    )
     theta[:, 3] = kept
     found = check(
         problem.job, problem.scene, T_base_part, wanted[rows], joined[rows], arm.joints(theta), points.shortfall[rows]

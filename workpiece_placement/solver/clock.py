@@ -16,6 +16,7 @@ class Clock:
         self.effort = 0.0
         self.reserve = 0.0  # seconds kept back for verifying the answer
         self.time_limit = time_limit
+        self.thoroughness = max(1.0, time_limit / 10)  # a limit above the default buys more effort
         self.cut_in = False
         self._start = time.perf_counter()
         self._cancelled = cancelled
@@ -30,6 +31,6 @@ class Clock:
 
     def expired(self, share: float = 1.0) -> bool:
         """Whether the caller gave up, or this share of the time limit is used."""
-        over = self.elapsed + self.reserve >= share * self.time_limit or self.cancelled
+        over = self.elapsed >= share * self.time_limit - self.reserve or self.cancelled
         self.cut_in |= over
         return over

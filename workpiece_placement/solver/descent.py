@@ -17,50 +17,62 @@ _Columns = TypeVar("_Columns", Batch, Linear)
 
 
 class Descent(NamedTuple):
-    """Placements on their way down to a margin of `level`."""
+    """Placements on their way down to a margin of `level`. It is over once one has a margin of `enough`."""
 
+    model: Violations
     batch: Batch
     level: Array  # (B,)
     damping: Array  # (B,)
     linear: Linear
     loss: Loss | None
+    enough: float
 
     @classmethod
     def start(
-        cls, model: Violations, batch: Batch, level: float | Array, damping: float | Array = 1.0, loss: Loss | None = None
+        cls,
+        model: Violations,
+        batch: Batch,
+        level: float | Array,
+        damping: float | Array,
+        loss: Loss | None = None,
+        enough: float = np.inf,
     ) -> Descent:
         levels, dampings = np.zeros(batch.size) + level, np.zeros(batch.size) + damping
-        return cls(batch, levels, dampings, linearise(model, batch, levels, loss), loss)
+        return cls(model, batch, levels, dampings, linearise(model, batch, levels, loss, enough), loss, enough)
 
     @property
     def margin(self) -> Array:
         """Each placement's margin, up to the level; minus infinity if it collides or breaks a path."""
         return self.level - self.linear.worst
 
-    def take(self, which: Array) -> Descent:
+    @property
+    def is_over(self) -> bool:
+        return bool(self.margin.max() >= self.enough or not self.linear.cost.any())
+
+    def best(self, count: int) -> Descent:
+        """So many placements: those with enough margin in their order, then the cheapest."""
+        which = np.argsort(np.where(self.margin >= self.enough, -1, self.linear.cost), kind="stable")[:count]
         loss = self.loss
         if loss is not None and loss.wanted is not None:
             loss = loss._replace(wanted=loss.wanted[which])
         linear = Linear(*(column[which] for column in self.linear))
-        return Descent(self.batch.take(which), self.level[which], self.damping[which], linear, loss)
+        return Descent(
+            self.model, self.batch.take(which), self.level[which], self.damping[which], linear, loss, self.enough
+        )
 
-    def stepped(self, model: Violations) -> Descent:
-        """One step on. A placement that it would make worse stays, and steps shorter next time."""
-        trial = _moved(model, self.batch, self.linear, self.damping)
-        linear = linearise(model, trial, self.level, self.loss)
-        better = linear.cost <= self.linear.cost
-        damping = np.maximum(self.damping * np.where(better, 0.3, 6.0), 1e-5)
-        if not better.all():
-            trial, linear = _either(better, trial, self.batch), _either(better, linear, self.linear)
-        return Descent(trial, self.level, damping, linear, self.loss)
-
-    def run(self, model: Violations, steps: int, enough: float = np.inf) -> Descent:
-        """Up to `steps` on, or until one placement has a margin of `enough`."""
+    def run(self, steps: int) -> Descent:
+        """Up to `steps` on. A placement that a step would make worse stays, and steps shorter next time."""
         descent = self
         for _ in range(steps):
-            if descent.margin.max() >= enough or not descent.linear.cost.any() or model.problem.clock.expired():
+            if descent.is_over or self.model.problem.clock.expired():
                 break
-            descent = descent.stepped(model)
+            trial = _moved(self.model, descent.batch, descent.linear, descent.damping)
+            linear = linearise(self.model, trial, self.level, self.loss, self.enough)
+            better = (linear.cost <= descent.linear.cost) | (self.level - linear.worst >= self.enough)
+            damping = np.maximum(descent.damping * np.where(better, 0.3, 6.0), 1e-5)
+            if not better.all():
+                trial, linear = _either(better, trial, descent.batch), _either(better, linear, descent.linear)
+            descent = descent._replace(batch=trial, damping=damping, linear=linear)
         return descent
 
 

@@ -14,7 +14,7 @@ from ..frames import Array, apply, frame, from_rotation_vector, invert, wrap
 from ..job import Job
 from ..kinematics.inverse import inverse
 from ..placement import Contact, Placement
-from .points import describe
+from .points import closing
 from .verify import Verdicts, check, targets
 
 if TYPE_CHECKING:
@@ -56,16 +56,18 @@ class Displaced:
         found = (self.scene.part_contacts(T) for T in self._motions(offsets) @ self.placement.workpiece)
         return [next((c for c in contacts if c.bodies not in self._carriers), None) for contacts in found]
 
-    def first_failures(self, offsets: Array, points: Array, near: Array) -> tuple[list[tuple[int | None, str] | None], Array]:
+    def first_failures(
+        self, offsets: Array, points: Array, near: Array
+    ) -> tuple[list[tuple[int | None, str] | None], Array]:
         """At each offset, the point that is worst off and why, if any fails; and the joints (N, P, 6)."""
         verdicts, count = self.verdicts(offsets, points, near), len(points)
         badness = np.where(verdicts.points.codes, 10 - verdicts.points.margins, 0).reshape(-1, count)
         failures: list[tuple[int | None, str] | None] = []
         for n, (worst, contact) in enumerate(zip(badness.argmax(1).tolist(), self.part_contacts(offsets))):
             if badness[n, worst]:
-                failures.append((int(points[worst]), verdicts.cause(self.job, n * count + worst)))
+                failures.append((int(points[worst]), verdicts.limit(self.job, n * count + worst)))
             else:
-                failures.append(contact and (None, describe(contact)))
+                failures.append(contact and (None, closing(contact)))
         return failures, verdicts.points.joints.reshape(-1, count, 6)
 
     def _motions(self, offsets: Array) -> Array:

@@ -16,6 +16,7 @@ from . import messages
 from .choose import assess
 from .clock import Clock
 from .problem import Problem
+from .roomiest import roomiest
 from .search import Search
 from .site import Region
 from .tolerance import held_to_tolerance
@@ -48,7 +49,7 @@ def best_at(problem: Problem, T_base_part: Array) -> Placement:
     search = Search(problem, default_rng(problem.job.seed))
     best = next(search.reachable(_EFFORT if problem.rows.has_paths else 0), None)
     if best is not None and problem.rows.has_paths:
-        best = search.roomiest(best, _EFFORT)[0]
+        best = roomiest(search, best, _EFFORT)[0]
     return assess(problem, T_base_part, problem.row_spin(search.work.polished(best or search.nearest_miss())))
 
 

@@ -80,8 +80,9 @@ def _spin(job: Job) -> Iterator[tuple[str, Job]]:
 
 def _bounds(job: Job) -> Iterator[tuple[str, Job]]:
     if job.bounds is None:
-        yield "The part can be placed below the base plane or close to the column: give bounds.", replace(
-            job, bounds=Bounds.from_ranges({})
+        yield (
+            "The part can be placed below the base plane or close to the column: give bounds.",
+            replace(job, bounds=Bounds.from_ranges({})),
         )
         return
     bounded = np.isfinite(job.bounds.low) | np.isfinite(job.bounds.high)

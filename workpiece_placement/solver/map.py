@@ -75,7 +75,9 @@ def placement_map(job: Job, placement: Placement, cells: int = 60) -> PlacementM
 def _grid(problem: Problem, bounds: Bounds, cells: int) -> list[Array]:
     """Where the origin can be: within the bounds, and near enough for the nearest point to be reached."""
     shoulder = apply(invert(bounds.T_base_reference), problem.arm.T_base_arm[:3, 3])[:2]
-    reach = wrist_reach(problem) + min(np.linalg.norm(problem.wrist_centres, axis=1).min(), np.linalg.norm(problem.space.pivot))
+    reach = wrist_reach(problem) + min(
+        np.linalg.norm(problem.wrist_centres, axis=1).min(), np.linalg.norm(problem.space.pivot)
+    )
     low, high = (np.clip(shoulder + side * reach, bounds.low[:2], bounds.high[:2]) for side in (-1, 1))
     return [np.linspace(first, last, cells if first < last else 1) for first, last in zip(low, high)]
 

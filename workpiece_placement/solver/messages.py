@@ -13,7 +13,7 @@ _NAMED = 3  # failing points that the message names; `reasons` has them all
 
 
 def reached(placement: Placement) -> str:
-    count, configurations = len(placement.codes), len(np.unique(placement.status))
+    count, configurations = len(placement.codes), len(set(placement.status.tolist()))
     return (
         f"{'The point is' if count == 1 else f'All {count} points are'} reached, in {configurations} "
         f"configuration{'s' * (configurations > 1)}, with a margin of {math.degrees(placement.margin):.2f}°."
@@ -25,7 +25,9 @@ def blamed(job: Job, placement: Placement) -> str:
     named = [f"{job.label(i)}: {placement.reasons[i]}" for i in failing[:_NAMED].tolist()]
     if len(failing) > _NAMED:
         named.append(f"and {len(failing) - _NAMED} more")
-    return f"{len(placement.codes) - len(failing)} of {len(placement.codes)} points are ok. Failing: {'; '.join(named)}."
+    return (
+        f"{len(placement.codes) - len(failing)} of {len(placement.codes)} points are ok. Failing: {'; '.join(named)}."
+    )
 
 
 def sentences(*parts: str | None) -> str:

@@ -11,7 +11,7 @@ from ..job import Job
 from ..kinematics.codes import status
 from ..kinematics.inverse import inverse
 from ..placement import Code, Contact
-from .points import Points, check_points
+from .points import SINGULARITIES, Points, check_points
 from .rows import SAMPLES_A_STRIDE, strides
 
 if TYPE_CHECKING:
@@ -23,7 +23,6 @@ _COARSEST, _FINEST = 0.2, 2e-3  # radians that an axis may turn between samples,
 _UNSEEN_TRAVEL = 2e-3  # metres that a body may move between samples beyond the gaps at both
 _SEEN_GAP = 0.05  # metres up to which gaps are measured
 _HALVINGS = 20
-_SINGULARITIES = ("shoulder", "elbow", "wrist")
 
 
 class Break(NamedTuple):
@@ -58,7 +57,9 @@ def check_moves(
     breaks = _breaks_at_ends(points, into, length)
     open_ = ~np.isin(into, list(breaks))
     move, length = into[open_], length[open_]
-    start, end = (_ends(job, scene, T_base_part, points.take(move - 1 + at), np.full(len(move), float(at))) for at in (0, 1))
+    start, end = (
+        _ends(job, scene, T_base_part, points.take(move - 1 + at), np.full(len(move), float(at))) for at in (0, 1)
+    )
     for halving in range(_HALVINGS + 1):
         step = np.abs(end.joints - start.joints).max(1)
         coarse = (length * SAMPLES_A_STRIDE > 1) | (step > np.clip(start.spare + end.spare, _FINEST, _COARSEST))
@@ -89,7 +90,7 @@ def _breaks_at_ends(points: Points, into: Array, length: Array) -> dict[int, Bre
     breaks = {}
     for i in np.flatnonzero(singular.any(1) | (steps.max(1) >= LARGEST_STEP - 1e-9)):
         if singular[i].any():
-            reason = f"it passes through the {_SINGULARITIES[singular[i].argmax()]} singularity"
+            reason = f"it passes through {SINGULARITIES[singular[i].argmax()]}"
         else:
             reason = (
                 f"axis {steps[i].argmax() + 1} turns {np.degrees(steps[i].max()):.0f}° in one move: "
@@ -117,7 +118,6 @@ def _ends(job: Job, scene: Scene | None, T_base_part: Array, points: Points, sha
 
 def _break_at(job: Job, samples: Points, row: int) -> Break:
     if samples.codes[row] == Code.OK:
-        name = _SINGULARITIES[np.abs(samples.singular[row]).argmin()]
-        return Break(Code.PATH_BREAK, f"it passes through the {name} singularity")
+        return Break(Code.PATH_BREAK, f"it passes through {samples.singularity(row)}")
     code = Code.COLLISION if samples.codes[row] == Code.COLLISION else Code.PATH_BREAK
     return Break(code, samples.reason(job, row), samples.contacts[row])

@@ -16,6 +16,7 @@ if TYPE_CHECKING:
 
 HITS = 1e-7  # metres, and entries of the rotation, by which joints may miss their pose
 ROUNDING = 1e-10  # radians by which a margin may fall short
+SINGULARITIES = ("the shoulder singularity", "the elbow singularity", "the wrist singularity")
 _BLOCK = 4096  # rows at a time, which keeps the links' frames in the cache
 
 
@@ -34,25 +35,50 @@ class Points(NamedTuple):
 
     def reason(self, job: Job, row: int) -> str:
         """Why a row fails, in words."""
-        code, chain = self.codes[row], job.robot.chain
-        demanded = f", where min_margin is {math.degrees(job.min_margin):.2f}°" if job.min_margin else ""
+        code = self.codes[row]
+        demanded = f", where min_margin is {math.degrees(job.min_margin):.2f}°"
         if code == Code.OUT_OF_REACH:
             if not self.shortfall[row]:
                 return "it is at the very edge of what the arm reaches"
-            folded = math.cos(job.robot.arm.angles(self.joints[row])[2] - job.robot.arm.stretched) < 0
-            inside = ", too near the robot" if folded or abs(self.singular[row, 0]) < 1e-6 else ""
+            inside = ", too near the robot" if self._too_near(job, row) else ""
             return f"it is {abs(self.shortfall[row]) * 1000:.1f} mm out of reach{inside}"
         if code == Code.AXIS_LIMIT:
-            spare = np.array([self.joints[row] - chain.lower, chain.upper - self.joints[row]])
-            side, axis = divmod(int(spare.argmin()), 6)
-            limit, least = math.degrees((chain.lower, chain.upper)[side][axis]), math.degrees(spare.min())
-            where = f"{-least:.2f}° past" if least < 0 else f"{least:.2f}° from"
-            return f"axis {axis + 1} is {where} its limit of {limit:.4g}°{demanded if least >= 0 else ''}"
+            axis, limit, spare = self._nearest_limit(job, row)
+            if spare < 0:
+                return f"axis {axis} is {-spare:.2f}° past its limit of {limit:.4g}°"
+            return f"axis {axis} is {spare:.2f}° from its limit of {limit:.4g}°{demanded}"
         if code == Code.SINGULAR:
-            angles = np.abs(self.singular[row])
-            name = ("shoulder", "elbow", "wrist")[angles.argmin()]
-            return f"it is {math.degrees(angles.min()):.2f}° from the {name} singularity{demanded}"
+            return f"it is {math.degrees(np.abs(self.singular[row]).min()):.2f}° from {self.singularity(row)}{demanded}"
         return describe(self.contacts[row])
+
+    def limit(self, job: Job, row: int) -> str:
+        """What gives out at a row that only just fails."""
+        code = self.codes[row]
+        if code == Code.OUT_OF_REACH:
+            return "it comes too near the robot" if self._too_near(job, row) else "it goes out of reach"
+        if code == Code.AXIS_LIMIT:
+            axis, limit, _ = self._nearest_limit(job, row)
+            return f"axis {axis} {'nears' if job.min_margin else 'reaches'} its limit of {limit:.4g}°"
+        return f"it nears {self.singularity(row)}" if code == Code.SINGULAR else closing(self.contacts[row])
+
+    def singularity(self, row: int) -> str:
+        """The nearest one's name."""
+        return SINGULARITIES[np.abs(self.singular[row]).argmin()]
+
+    def _too_near(self, job: Job, row: int) -> bool:
+        arm = job.robot.arm
+        folded = math.cos(arm.angles(self.joints[row])[2] - arm.stretched) < 0
+        return bool(folded or (arm.sideways and abs(self.singular[row, 0]) < 1e-6))
+
+    def _nearest_limit(self, job: Job, row: int) -> tuple[int, float, float]:
+        """The axis from 1, and in degrees its limit and the distance from that."""
+        limits = np.array([job.robot.chain.lower, job.robot.chain.upper])
+        spare = (self.joints[row] - limits) * [[1], [-1]]
+        return int(spare.argmin()) % 6 + 1, math.degrees(limits.flat[spare.argmin()]), math.degrees(spare.min())
+
+
+def closing(contact: Contact) -> str:
+    return "{} comes too near {}".format(*contact.bodies)
 
 
 def describe(contact: Contact) -> str:

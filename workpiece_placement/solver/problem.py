@@ -20,6 +20,18 @@ if TYPE_CHECKING:
     from ..collision.scene import Scene
 
 _SAFETY = 2e-5  # radians that single precision may get wrong
+_ONES = np.ones(3)
+
+
+def _middle(points: Array) -> Array:
+    """Roughly the centre of the smallest ball around points (N, 3): a mean that weighs the outer ones up."""
+    points = points[:: len(points) // 2000 + 1]
+    weights, centre = np.ones(len(points)), points[0]
+    for _ in range(12):
+        centre = weights @ points / weights.sum()
+        offsets = points - centre
+        weights *= (offsets * offsets) @ _ONES + 1e-12
+    return centre
 
 
 def scene_of(job: Job) -> Scene | None:
@@ -85,12 +97,12 @@ class Problem:
 
     @cached_property
     def space(self) -> Space:
-        return Space(self.region.bounds, self.arm, self.wrist_centres.mean(0))
+        return Space(self.region.bounds, self.arm, _middle(self.wrist_centres))
 
     @cached_property
     def size(self) -> float:
-        """The wrist centres' root-mean-square distance from their middle."""
-        return float(np.sqrt(((self.wrist_centres - self.space.pivot) ** 2).sum() / len(self.rows)))
+        """The wrist centres' largest distance from the pivot."""
+        return float(np.sqrt(((self.wrist_centres - self.space.pivot) ** 2).sum(1).max()))
 
     @cached_property
     def best_possible(self) -> float:
@@ -103,9 +115,7 @@ class Problem:
         """Whether axes 4 and 6 turn so far that they never set a lone point's margin."""
         half, most = self.arm.half_range, self.best_possible
         may_flip = abs(self.arm.middle[4]) < 1e-6
-        return bool(
-            not self.rows.has_paths and half[5] - np.pi >= most and half[3] - np.pi / (1 + may_flip) >= most
-        )
+        return bool(not self.rows.has_paths and half[5] - np.pi >= most and half[3] - np.pi / (1 + may_flip) >= most)
 
     def row_spin(self, batch: Batch) -> Array:
         """The spin variable (K,) at every row, for a batch of one that covers all knots."""

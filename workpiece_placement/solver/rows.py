@@ -89,7 +89,7 @@ class Rows:
     def around(self, which: Array) -> Rows:
         """These rows, with the skeletons of their units and the points at both ends of their moves."""
         if not self.has_paths:
-            return self.take(np.unique(which))
+            return self.take(np.flatnonzero(np.bincount(which)))
         ends = np.isin(self.point, np.r_[self.point[which], self.point[which] - 1]) & self.is_point
         keep = (self.is_skeleton | ends) & np.isin(self.unit, self.unit[which])
         keep[which] = True

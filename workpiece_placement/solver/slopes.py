@@ -9,7 +9,7 @@ import numpy as np
 from ..frames import Array, cross
 from ..kinematics.derivatives import RADIUS, SPAN, rates
 from .space import Batch
-from .violations import CENTRE, ELBOW, ELBOW_WEIGHT, GAP_PULL, STEP, TCP, TOOL_AXIS, Violated, Violations
+from .violations import CENTRE, ELBOW, ELBOW_WEIGHT, GAP_PULL, STEP, STEP_PULL, TCP, TOOL_AXIS, Violated, Violations
 
 _SMOOTHING = 0.05  # radians from a singularity within which slopes stop growing
 _RATE_OF_KIND = np.array([0, 1, 2, 3, 4, 5, RADIUS, SPAN, 4, 0])
@@ -51,8 +51,13 @@ class _Terms(NamedTuple):
     spin: Array | None = None  # (2, N) slopes by that knot's spin, and by the next one's
 
 
-def linearise(model: Violations, batch: Batch, level: Array, loss: Loss | None = None) -> Linear:
-    """The cost of falling short of `level` (B,), with derivatives for the violated rows only."""
+def linearise(
+    model: Violations, batch: Batch, level: Array, loss: Loss | None = None, enough: float = np.inf
+) -> Linear:
+    """The cost of falling short of `level` (B,), with derivatives for the violated rows only.
+
+    If a placement has a margin of `enough`, no step will follow, and the derivatives are left at zero.
+    """
     state = model.violated(batch, level, None if loss is None else loss.of)
     excess, size = state.excess, batch.size
     factor = None if loss is None else loss.root_slope(state.cost)
@@ -62,20 +67,23 @@ def linearise(model: Violations, batch: Batch, level: Array, loss: Loss | None =
     worst, pull = excess.max(2), excess.sum(2)
     # The elbow's excess is a cosine, which a change of the level moves by its sine.
     pull[ELBOW] *= ELBOW_WEIGHT * np.sin(level)
-    worst[ELBOW] = level - np.arccos(np.minimum(np.cos(level) + worst[ELBOW] / ELBOW_WEIGHT, 1)) + worst[ELBOW]
-    broken = (worst[STEP:] > GAP_PULL).any(0)
-    terms = [_arm_terms(model, batch, state, excess, factor)]
+    stretch = np.cos(level) + worst[ELBOW] / ELBOW_WEIGHT
+    worst[ELBOW] = level - np.arccos(np.minimum(stretch, 1)) + (stretch > 1) * worst[ELBOW]
+    lost, terms = worst[:STEP].max(0), []
+    if model.rows.has_paths:
+        lost[worst[STEP] > STEP_PULL] = np.inf
     if state.collision is not None:
-        depth = state.collision if factor is None else state.collision * factor
-        terms.append(_collision_terms(model, batch, state, depth))
-        broken |= depth.max(1) > GAP_PULL
+        lost[state.colliding.any(1)] = np.inf
     if model.site or model.scene:
-        for term in _placement_terms(model, batch, state):
-            terms.append(term)
+        terms = _placement_terms(model, batch, state)
+        for term in terms:
             cost += np.bincount(term.placement, term.columns[6] ** 2, size)
-            broken[term.placement[term.columns[6] > GAP_PULL]] = True
-    worst = np.where(broken, np.inf, worst[:STEP].max(0))
-    return Linear(cost, worst, pull[:STEP].sum(0), _gram(terms, size), _spin_sums(terms, *batch.spin.shape))
+            lost[term.placement[term.columns[6] > GAP_PULL]] = np.inf
+    if (level - lost).max() < enough:
+        terms.append(_arm_terms(model, batch, state, excess, factor))
+        if state.collision is not None:
+            terms.append(_collision_terms(model, batch, state, state.collision * (1 if factor is None else factor)))
+    return Linear(cost, lost, pull[:STEP].sum(0), _gram(terms, size), _spin_sums(terms, *batch.spin.shape))
 
 
 def _rates(model: Violations, batch: Batch, state: Violated, cell: Array) -> Array:
@@ -133,7 +141,8 @@ def _collision_terms(model: Violations, batch: Batch, state: Violated, depth: Ar
     slopes = np.zeros((6 + model.problem.spins, len(row)))
     if len(row):
         joints = model.joints(state.values[:6, placement, row])
-        by_joint, by_twist = model.scene.arm_slopes(joints, model.problem.space.workpiece(batch)[placement])
+        cutoff = model.problem.spare_gap + 2 * GAP_PULL / model.gap_scale
+        by_joint, by_twist = model.scene.arm_slopes(joints, model.problem.space.workpiece(batch)[placement], cutoff)
         d = _rates(model, batch, state, placement * len(model.rows) + row)
         slopes += np.einsum("na,apn->pn", by_joint * model.arm.sign, d[:6])
         slopes[:6] += _about_pivot(model, batch.T_arm_pivot[placement], by_twist)
@@ -191,6 +200,8 @@ def _gram(terms: list[_Terms], size: int) -> Array:
 
 
 def _spin_sums(terms: list[_Terms], size: int, knots: int) -> Array:
+    if not knots:
+        return np.zeros((size, 0, 9))
     sums = np.zeros((9, size * knots + 1))
     for term in terms:
         if term.knot is not None and term.spin is not None:

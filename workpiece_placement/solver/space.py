@@ -69,7 +69,9 @@ class Space:
         """
         count = len(targets)
         tries = 1 if np.isinf([self.bounds.low[:3], self.bounds.high[:3]]).all() else 6
-        low, high = (np.where(np.isinf(end), np.sign(end) * np.pi, end)[3:] for end in (self.bounds.low, self.bounds.high))
+        low, high = (
+            np.where(np.isinf(end), np.sign(end) * np.pi, end)[3:] for end in (self.bounds.low, self.bounds.high)
+        )
         angles = low + (high - low) * rng.random((count * tries, 3))
         R = from_quaternion_xyzw(rng.normal(size=(count * tries, 4))) if self._turns_freely else from_rpy(angles)
         R_arm_reference = self._T_arm_reference[:3, :3]
@@ -103,7 +105,9 @@ class Space:
         motion[:, :3, 3:] = -(R_arm_reference / length) @ skew(lever) @ turning
         motion[:, 3:, 3:] = R_arm_reference @ turning
         transposed = np.swapaxes(motion, 1, 2)
-        change = self._boxed(batch.coordinates, transposed @ curvature @ motion, -(transposed @ slope[..., None])[..., 0])
+        change = self._boxed(
+            batch.coordinates, transposed @ curvature @ motion, -(transposed @ slope[..., None])[..., 0]
+        )
         twist = (motion @ change[..., None])[..., 0]
         angles = batch.coordinates[:, 3:] + change[:, 3:]
         R = from_rotation_vector(change[:, 3:]) @ R if self._turns_freely else from_rpy(angles)

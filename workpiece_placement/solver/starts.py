@@ -8,7 +8,7 @@ from ..frames import Array, frame, from_rotation_vector, invert
 from .problem import Problem
 from .space import Batch
 
-_TYPICAL_SPAN = 0.72  # of the arm's length: how far from the shoulder wrist centres tend to be
+_TYPICAL_SPAN = 0.8  # of the arm's length: how far from the shoulder the outermost wrist centres tend to be
 
 
 def fresh(problem: Problem, rng: np.random.Generator, count: int, spread: float = 1.0, anchored: bool = False) -> Batch:
@@ -20,7 +20,7 @@ def fresh(problem: Problem, rng: np.random.Generator, count: int, spread: float 
     arm, space = problem.arm, problem.space
     size = 0 if anchored else problem.size / arm.length
     along, heading, elevation = rng.random((3, count))
-    distance = arm.length * max(_TYPICAL_SPAN**2 - size**2, 0.04) ** 0.5 * (0.6 + 0.6 * along)
+    distance = arm.length * max(_TYPICAL_SPAN**2 - size**2, 0.003) ** 0.5 * (0.6 + 0.6 * along)
     heading = arm.middle[0] + spread * min(arm.half_range[0], np.pi) * (2 * heading - 1)
     elevation = 1.8 * elevation - 0.6
     out = distance * np.cos(elevation) + arm.shoulder * max(1 - size / _TYPICAL_SPAN, 0)
@@ -41,7 +41,9 @@ def varied(problem: Problem, rng: np.random.Generator, elite: Batch, count: int)
     half = count // 2
     parents = elite.take(np.minimum(rng.geometric(0.5, count) - 1, elite.size - 1))
     angles = 2 * np.pi * (np.arange(half) + rng.random()) / half
-    return Batch.join(swung(problem, parents.take(slice(half)), angles), _shaken(problem, rng, parents.take(slice(half, None))))
+    return Batch.join(
+        swung(problem, parents.take(slice(half)), angles), _shaken(problem, rng, parents.take(slice(half, None)))
+    )
 
 
 def swung(problem: Problem, batch: Batch, angles: Array) -> Batch:

@@ -48,9 +48,13 @@ def held_to_tolerance(problem: Problem, placement: Placement) -> tuple[Placement
     checked = (*placement.checked, statement)
     lost = (placement.margins - trial.margins)[problem.rows.point]
     failed = (trial.codes != placement.codes)[problem.rows.point]
-    handicap = np.where(failed, np.maximum(1.02 * lost, problem.rows.handicap) + 1e-3, np.maximum(lost, problem.rows.handicap / 2))
+    handicap = np.where(
+        failed, np.maximum(1.02 * lost, problem.rows.handicap) + 1e-3, np.maximum(lost, problem.rows.handicap / 2)
+    )
     harder = replace(
-        problem, rows=replace(problem.rows, handicap=np.minimum(handicap, 0.5)), spare_gap=problem.spare_gap + trial.depth
+        problem,
+        rows=replace(problem.rows, handicap=np.minimum(handicap, 0.5)),
+        spare_gap=problem.spare_gap + trial.depth,
     )
     return replace(placement, codes=trial.codes, reasons=trial.reasons, checked=checked), harder
 
@@ -61,7 +65,11 @@ class _Trial:
     def __init__(self, problem: Problem, placement: Placement) -> None:
         self.job, self.placement = problem.job, placement
         self.displaced = Displaced(problem.job, problem.scene, placement)
-        self.codes, self.reasons, self.margins = placement.codes.copy(), dict(placement.reasons), placement.margins.copy()
+        self.codes, self.reasons, self.margins = (
+            placement.codes.copy(),
+            dict(placement.reasons),
+            placement.margins.copy(),
+        )
         self.depth = 0.0  # of the deepest contact, into the clearance
 
     def run(self, offsets: Array, points: Array) -> Array:
@@ -92,7 +100,9 @@ class _Trial:
             self.reasons[point] = f"{_spelled(offsets[worst])}, {cause}"
             if found.contacts[row] is not None:
                 self._deepen(found.contacts[row].distance)
-        return np.maximum(change.max(2), np.abs(found.margins.reshape(shape) - self.placement.margins[points])).sum(0) / 2
+        return (
+            np.maximum(change.max(2), np.abs(found.margins.reshape(shape) - self.placement.margins[points])).sum(0) / 2
+        )
 
     def run_part(self, offsets: Array) -> None:
         for offset, contact in zip(offsets, self.displaced.part_contacts(offsets)):

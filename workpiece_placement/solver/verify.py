@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from dataclasses import replace
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
@@ -16,8 +17,6 @@ from .points import Points, check_points, describe
 
 if TYPE_CHECKING:
     from ..collision.scene import Scene
-
-_MOST_REASONS = 20_000  # beyond so many failing points, the code must speak for them
 
 
 class Verdicts(NamedTuple):
@@ -37,6 +36,34 @@ class Verdicts(NamedTuple):
     def cause(self, job: Job, row: int) -> str:
         """Why a row fails, in words."""
         return f"on the move to it, {self.broken[row]}" if self.broken[row] else self.points.reason(job, row)
+
+    def limit(self, job: Job, row: int) -> str:
+        """What gives out at a row that only just fails."""
+        return self.cause(job, row) if self.broken[row] else self.points.limit(job, row)
+
+
+@dataclass(frozen=True, eq=False)
+class _Reasons(Mapping[int, str]):
+    """Worded on demand, since a million points may fail."""
+
+    job: Job
+    verdicts: Verdicts
+    codes: Array
+    of_part: str  # for the points that fail only because the part itself collides
+
+    def __getitem__(self, point: int) -> str:
+        if not (0 <= point < len(self.codes) and self.codes[point]):
+            raise KeyError(point)
+        return self.verdicts.cause(self.job, point) if self.verdicts.points.codes[point] else self.of_part
+
+    def __iter__(self) -> Iterator[int]:
+        return iter(np.flatnonzero(self.codes).tolist())
+
+    def __len__(self) -> int:
+        return int(np.count_nonzero(self.codes))
+
+    def __repr__(self) -> str:
+        return repr(dict(self))
 
 
 def targets(job: Job, T_base_part: Array, spin: Array) -> Array:
@@ -62,12 +89,11 @@ def placement_from(job: Job, scene: Scene | None, T_base_part: Array, spin: Arra
     """The result for verdicts on all of the job's points, in the given order and without a message."""
     points = verdicts.points
     codes, failing = points.codes.copy(), np.flatnonzero(points.codes).tolist()
-    reasons = {i: verdicts.cause(job, i) for i in failing[:_MOST_REASONS]}
+    of_part = ""
     contacts = [replace(points.contacts[i], point=i) for i in failing if points.contacts[i] is not None]
     if scene is not None and (own := scene.part_contacts(T_base_part)):
         # A part that cannot be put there has no point that can be worked on.
-        reasons |= dict.fromkeys(np.flatnonzero(codes == Code.OK)[:_MOST_REASONS].tolist(), describe(own[0]))
-        codes[codes == Code.OK] = Code.COLLISION
+        of_part, codes[codes == Code.OK] = describe(own[0]), Code.COLLISION
         contacts += own
     order = np.arange(len(codes))
     checked, not_checked = _coverage(job, scene)
@@ -82,7 +108,7 @@ def placement_from(job: Job, scene: Scene | None, T_base_part: Array, spin: Arra
         margins=points.margins,
         order=order,
         travel_time=travel_time(job, points.joints),
-        reasons=reasons,
+        reasons=_Reasons(job, verdicts, codes, of_part),
         contacts=tuple(contacts),
         checked=checked,
         not_checked=not_checked,

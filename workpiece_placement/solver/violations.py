@@ -23,10 +23,11 @@ from .space import Batch
 
 SHOULDER, ELBOW, WRIST, STEP = 6, 7, 8, 9  # the kinds of violation after the six axis limits
 CENTRE, APPROACH, TCP, TOOL_AXIS = range(4)  # the vectors of a row; the wrist frame's y and z follow
-ELBOW_WEIGHT = 1.0
+ELBOW_WEIGHT = 2.5
 GAP_WEIGHT = 8.0  # radians that a gap of one arm's length counts for
 GAP_PULL = 0.004  # weighted gap that the descent aims for, so that it lands on the free side
-_STEP_WIDTH = 0.95 * LARGEST_STEP
+STEP_PULL = 0.02  # likewise for the step between two points
+_STEP_WIDTH = LARGEST_STEP - 1.1 * STEP_PULL
 _FAR_FROM_AXIS1 = 2.0
 _NEVER = 10.0  # a width that no value reaches
 
@@ -81,14 +82,14 @@ class Violations:
         x, y, z, w = local = np.array([wrist[:, 3], wrist[:, 0], (0, 0, 0, 1), (0, 0, 1, 0), *wrist.T[1:3]])[:count].T
         if problem.spins:
             local = np.array([[0 * x, 0 * y, z, w], [x, y, 0 * z, 0 * w], [-y, x, 0 * z, 0 * w]])
-        poses = np.ascontiguousarray(self.rows.poses.transpose(1, 2, 0))
+        poses = self.rows.poses.transpose(1, 2, 0).copy()
         poses[:3, 3] -= problem.space.pivot[:, None]
         return (np.swapaxes(local, -1, -2)[..., None, :, :] @ poses).astype(self.dtype)
 
     def pose(self, batch: Batch) -> Posed:
         """Run the inverse on every row at every placement."""
         arm, rows, size, count = self.arm, self.rows, batch.size, len(self.rows)
-        self.problem.clock.effort += 3e-4 + 5e-7 * size * count * self.flips * (1 + rows.has_paths)
+        self.problem.clock.effort += 8e-4 + 7e-7 * size * count * self.flips * (1 + rows.has_paths)
         local = self._vectors
         if self.problem.spins:
             spin = rows.spin(batch.spin).astype(self.dtype)[:, None, None]
@@ -146,7 +147,7 @@ class Violations:
             lack[SHOULDER] = -np.copysign(np.sqrt(np.abs(beside)), beside)
         stretch = size[ELBOW] / ELBOW_WEIGHT
         lack[ELBOW] = np.maximum(stretch - 1, 0) - np.arccos(np.minimum(stretch, 1))
-        lack[STEP:] = _unless_kept(-lack[STEP:])
+        lack[STEP:] = _unless_kept(STEP_PULL - lack[STEP:])
         _, lack, _ = self._cheapest(
             batch, posed, lack.max(0), np.maximum, lambda lack, gap: np.maximum(lack, _unless_kept(gap))
         )

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import time
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -12,9 +14,11 @@ from .space import Batch
 from .spin import with_spin
 from .violations import Violations
 
-_FIRST_ROWS, _ALL_ROWS_UP_TO, _MOST_CHOSEN = 32, 48, 400
-_JOINING = 12
+_FIRST_ROWS, _ALL_ROWS_UP_TO, _MOST_CHOSEN = 64, 128, 400
+GROWTHS = 30  # times that one round may add rows
+_JOINING = 16
 _BLOCK = 8192
+_VERIFYING = 12  # how many times as long as measuring all rows that takes, until it has been timed
 
 
 class Candidate(NamedTuple):
@@ -42,11 +46,15 @@ class WorkingSet:
 
     def measure(self, batch: Batch) -> Candidate:
         """Take a batch of one from the working rows to all rows, choosing the spin of the others."""
-        if self.is_whole:
-            return Candidate(batch, self.model.margins(batch)[0])
-        spread = [self._carried(batch, self.model, block) for block in self._blocks]
-        margins = np.concatenate([block.margins(some)[0] for block, some in zip(self._blocks, spread)])
-        return Candidate(batch._replace(spin=np.hstack([some.spin for some in spread])), margins)
+        spins = [self._carried(batch, self.model, block).spin for block in self._blocks]
+        return self.measure_whole(batch._replace(spin=np.hstack(spins)))
+
+    def measure_whole(self, batch: Batch) -> Candidate:
+        """The same for a batch of one that has a spin for all knots."""
+        clock, begun = self.problem.clock, time.perf_counter()
+        margins = np.concatenate([block.margins(some)[0] for block, some in self._by_block(batch)])
+        clock.reserve = clock.reserve or _VERIFYING * (time.perf_counter() - begun)
+        return Candidate(batch, margins)
 
     def grow(self, candidate: Candidate, needed: float, batch: Batch) -> Batch | None:
         """Add the rows at which `candidate` is furthest below `needed`. Returns `batch` on the new rows."""
@@ -68,12 +76,11 @@ class WorkingSet:
         """The candidate with every unit's spin at its own best, not just good enough."""
         if not self.problem.spins:
             return candidate.batch
-        spins, first = [], 0
-        for block in self._blocks:
-            last = first + int(block.rows.is_knot.sum())
-            some = candidate.batch._replace(spin=candidate.batch.spin[:, first:last])
-            spins.append(some.spin if self.problem.clock.expired() else with_spin(block, some, 12, 3).spin)
-            first = last
+        expired = self.problem.clock.expired
+        spins = [
+            (some if expired() else with_spin(block, some, 12, 3)).spin
+            for block, some in self._by_block(candidate.batch)
+        ]
         return candidate.batch._replace(spin=np.hstack(spins))
 
     def narrowed(self, candidate: Candidate) -> Batch:
@@ -88,6 +95,13 @@ class WorkingSet:
         self._chosen = chosen
         self.model = Violations(self.problem, self.problem.rows.around(chosen))
 
+    def _by_block(self, batch: Batch) -> Iterator[tuple[Violations, Batch]]:
+        first = 0
+        for block in self._blocks:
+            last = first + int(block.rows.is_knot.sum())
+            yield block, batch._replace(spin=batch.spin[:, first:last])
+            first = last
+
     def _first_choice(self, rng: np.random.Generator) -> Array:
         """Half the outermost wrist centres and half any, in no more units than keep the set small."""
         problem, rows = self.problem, self.problem.rows
@@ -99,7 +113,7 @@ class WorkingSet:
             return chosen
         chosen = chosen[np.sort(np.unique(rows.unit[chosen], return_index=True)[1])]
         sizes = rows.by_unit(np.add, rows.is_skeleton.astype(int))[rows.slot[chosen]]
-        return chosen[np.cumsum(sizes) - sizes < 4 * _FIRST_ROWS]
+        return chosen[np.cumsum(sizes) - sizes < 2 * _FIRST_ROWS]
 
     def _carried(self, batch: Batch, source: Violations, target: Violations) -> Batch:
         """A batch's spin on other rows: kept where they share knots, chosen anew elsewhere."""

@@ -1,0 +1,63 @@
+"""The last step of a solve: the tour and the message of a success, the hints and the message of a failure."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+import numpy as np
+
+from ..job import Job
+from ..placement import Placement
+from . import messages
+from .answers import answers
+from .hints import from_below, hints
+from .problem import Problem
+from .proof import impossibility
+from .search import Search
+from .site import regions
+from .tolerance import held_to_tolerance
+
+_HINT_EFFORT = 0.15
+_HINT_TIME = 0.95  # of the time limit
+
+
+def placed(problem: Problem, rng: np.random.Generator, placement: Placement, *runners_up: Placement) -> Placement:
+    job, site = problem.job, problem.region.site
+    if job.objective == "time" or job.order == "free":
+        from .tour.plan import plan
+
+        def accept(toured: Placement) -> bool:
+            on_site = site is None or site.holds(job, toured.workpiece)
+            return on_site and held_to_tolerance(problem, toured)[0].success
+
+        placement = replace(plan(problem, placement, rng, accept), checked=placement.checked)
+    upside_down = job.bounds is None and from_below(job, placement.workpiece)
+    unimproved = job.method == "sqp" and job.objective == "margin"
+    message = messages.sentences(
+        messages.reached(placement),
+        problem.region.remark,
+        "The tool comes from below: if the poses' z points out of the surface, flip it." if upside_down else None,
+        "The paper's program stops at the first placement that works, whatever its margin." if unimproved else None,
+    )
+    alternatives = tuple(replace(other, message=messages.reached(other)) for other in runners_up)
+    return replace(placement, message=message, alternatives=alternatives)
+
+
+def failed(problem: Problem, rng: np.random.Generator, placement: Placement, proof: str | None) -> Placement:
+    job, clock = problem.job, problem.clock
+
+    def works(changed: Job) -> bool:
+        if clock.expired(_HINT_TIME):
+            return False
+        changed = replace(changed, objective="reach", alternatives=0)
+        trial = Problem.from_job(changed, regions(changed)[-1], clock)
+        if impossibility(trial):
+            return False
+        search = Search(trial, rng, start=placement.workpiece)
+        found = next(answers(search, _HINT_EFFORT * clock.thoroughness, _HINT_TIME), None)
+        return found is not None and held_to_tolerance(trial, found[0])[0].success
+
+    advice = hints(job, works)
+    verdict = f"Placement impossible: {proof}." if proof else "Placement not found."
+    message = messages.sentences(verdict, messages.blamed(job, placement), *advice)
+    return replace(placement, message=message, impossible=proof is not None, hints=advice)
