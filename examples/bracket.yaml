@@ -4,7 +4,7 @@ unit: mm
 angle_unit: deg
 
 tool: {position: [0, 0, 100]}
-tool_shapes:
+tool_shape:
   - {name: screwdriver, cylinder: {radius: 18, length: 60}, pose: {position: [0, 0, 30]}}
   - {name: bit, cylinder: {radius: 4, length: 40}, pose: {position: [0, 0, 80]}}
 
