@@ -24,3 +24,4 @@ MAX_LINES = 8_000_000  # of a point file: KRL's inline forms take seven lines a 
 MAX_LINE_LENGTH = 20_000  # characters in a line of a table, or in a KRL or APT statement
 MAX_LINK_SHAPES = 200  # collision shapes on one link of a URDF
 MAX_SQP_BYTES = 2**30  # of memory for the dense matrices of method sqp
+MAX_REPEATED_STATEMENTS = 100_000  # that calls of subprograms add to a KRL program

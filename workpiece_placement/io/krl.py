@@ -108,6 +108,7 @@ def _header(job: Job, placement: Placement) -> list[str]:
         f"Written by workpiece_placement for {job.robot.name}: {len(job.poses)} points, "
         f"least margin {np.degrees(placement.margin):.1f} deg.",
         "$BASE is where the part must be, from $ROBROOT. It holds as written where $WORLD is $ROBROOT.",
+        "A PTP target with an axis at 0 is moved by a hair, so that rounding cannot contradict its T.",
         *(f"Warning: {warning}" for warning in _robot_warnings(job.robot)),
         *(f"Checked: {text}" for text in placement.checked),
         *(f"Not checked: {text}" for text in placement.not_checked),

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 import re
 import reprlib
 from collections.abc import Iterator
@@ -11,7 +12,6 @@ import numpy as np
 
 from ...errors import InputError
 from ...frames import TURN, Array, apply, cross, frame, invert
-from ..documents import naming
 from ..units import LENGTHS
 from .geometry import Arc, facing
 from .model import LineNotes, Points, check_count, segments_from
@@ -24,10 +24,10 @@ Statement = tuple[int, str, str]  # its line, its major word, and the rest
 _STATEMENT = re.compile(r"(?:N?\d+\s+)?([A-Z][A-Z_-]*(?: PATH)?)?\s*/?(.*)")
 _NUMBER = re.compile(r"[-+]?(?:\d+(?:\.\d*)?|\.\d+)(?:E[-+]?\d+)?")
 _TEXT = ("PPRINT", "PARTNO", "REMARK", "INSERT")
-_NOT_FOLLOWED = {
-    *"GO GOFWD GOBACK GOLFT GORGT GOUP GODOWN TLON TLLFT TLRGT GOHOME RETRCT HELICAL NURBS CALL MACRO JUMPTO".split(),
-    *"LOOPST COPY TRACUT TRANS ORIGIN ROTABL ROTHED ROTATE CIRCUL ARC".split(),
-}
+_NOT_FOLLOWED = set(
+    """TLON TLLFT TLRGT RETRCT HELICAL NURBS CIRCUL ARC CALL MACRO JUMPTO LOOPST COPY TRACUT TRANS ORIGIN ROTABL ROTHED
+    ROTATE""".split()
+)
 _SURELY_MM = 30.0  # a smaller part could as well be in inches
 _OFF_CIRCLE = 1e-4  # metres by which an arc's ends may differ in radius
 
@@ -48,7 +48,7 @@ def read_apt(text: str, options: Options) -> Points:
         )
     if not path.lines:
         raise InputError("; ".join(["holds no GOTO that can be followed", *path.remarks.texts()[:3]]))
-    places = np.array(path.places)
+    places = np.concatenate(path.places)
     return Points(
         poses=frame(places[:, :3], facing(places[:, 3:])),
         segments=segments_from(path.joined),
@@ -75,7 +75,8 @@ def _statements(text: str) -> Iterator[Statement]:
 
 
 def _unit(statements: list[Statement], options: Options) -> tuple[str, list[str]]:
-    stated, feeds = set(), set()
+    stated: set[str | None] = set()
+    feeds: set[str] = set()
     for line, word, rest in statements:
         if word in ("UNITS", "UNIT"):
             stated.add(unit_named(rest.split(",")[0].strip(), LENGTHS))
@@ -100,19 +101,19 @@ def _unit(statements: list[Statement], options: Options) -> tuple[str, list[str]
     return "mm", [f"no unit is stated: assumed mm, which makes the part {size:.4g} mm across"]
 
 
-def _numbers(text: str, counts: range | tuple[int, ...]) -> list[float]:
-    """The numbers that a statement's arguments begin with."""
+def _numbers(text: str, counts: range | tuple[int, ...], alone: bool = False) -> list[float]:
+    """The numbers that a statement's arguments begin with, or consist of if they must stand `alone`."""
     cells = [cell.strip() for cell in text.split(",")]
     count = next((at for at, cell in enumerate(cells) if not _NUMBER.fullmatch(cell)), len(cells))
     numbers = [float(cell) for cell in cells[:count]]
-    if count not in counts or max(map(abs, numbers)) > 1e10:
+    if count not in counts or (alone and any(cells[count:])) or max(map(abs, numbers)) > 1e10:
         expected = " or ".join(map(str, counts)) if isinstance(counts, tuple) else f"at least {counts[0]}"
         raise InputError(f"expected {expected} numbers of a sensible size, got {reprlib.repr(text.strip())}")
     return numbers
 
 
 def _direction(vector: list[float] | Array) -> Array:
-    length = np.linalg.norm(vector)
+    length = math.hypot(*vector)
     if length < 1e-6:
         raise InputError("a direction vector is zero")
     return np.array(vector) / length
@@ -131,7 +132,7 @@ class _Toolpath:
     smooth_arcs: int = 0  # arcs that carry on from the move before, less those that double back
     line: int = 0
     tip: Array | None = None
-    heading: Array = field(default_factory=lambda: np.zeros(3))  # of the last move
+    tip_before: Array | None = None
     axis: Array = field(default_factory=lambda: np.array([0.0, 0.0, 1.0]))
     on_path: bool = False  # whether a feed move from here continues a path
     arc: tuple[Array, Array, float] | None = None  # for the next GOTO: centre, axis, and whole turns or a sweep
@@ -143,7 +144,7 @@ class _Toolpath:
     def follow(self, statements: list[Statement]) -> _Toolpath:
         rapid, previous, tools = False, "", set()
         for self.line, word, rest in statements:
-            with naming(f"line {self.line}"):
+            try:
                 if word in ("GOTO", "FROM", "GODLTA") or (not word and previous == "GOTO"):
                     self.go(word, rest, rapid or word == "FROM")
                     rapid = False
@@ -156,6 +157,8 @@ class _Toolpath:
                         self.remarks.add(self.line, "the tool is changed, but every point is placed for the job's one")
                 else:
                     self.obey(word, rest)
+            except InputError as error:
+                raise InputError(f"line {self.line}: {error}") from None
             previous = word or previous
         if self.arc:
             raise InputError("the last arc has no GOTO to end it")
@@ -183,7 +186,7 @@ class _Toolpath:
             self.remarks.add(self.line, "CSYS is not applied: the GOTOs after it are taken in the same coordinates")
         elif word == "CUTCOM" and re.search("LEFT|RIGHT", rest):
             self.remarks.add(self.line, "cutter compensation is not applied")
-        elif word in _NOT_FOLLOWED or not word or "GOTO" in word or (word not in _TEXT and "GOTO" in rest):
+        elif word in _NOT_FOLLOWED or not word or word.startswith("GO") or ("GOTO" in rest and word not in _TEXT):
             self.skip(f"{word[:20] or 'this statement'} is not followed")
 
     def skip(self, remark: str) -> None:
@@ -193,7 +196,8 @@ class _Toolpath:
     def go(self, word: str, rest: str, rapid: bool) -> None:
         if re.fullmatch(r"\s*(?:[A-Z]\w*|\(.*)\s*", rest):
             return self.skip(f"{word} to a named or computed point is not followed")
-        numbers = _numbers(rest.replace("$", ""), (1, 3) if word == "GODLTA" else (3, 6, 9, 12))
+        counts = (1, 3) if word == "GODLTA" else (3, 6, 9, 12)  # the contact point and normal may follow
+        numbers = _numbers(rest, counts, alone=True)
         end = np.array(numbers[:3]) * self.metres
         if word == "GODLTA":
             if self.tip is None:
@@ -203,20 +207,26 @@ class _Toolpath:
         if self.arc:
             self.sweep(*self.arc, end, axis)
         self.axis, self.arc = axis, None
-        self.add(end, axis, not rapid and self.depth is None)
+        self.add_one(end, axis, not rapid and self.depth is None)
         if self.depth:
-            self.add(end - self.depth * axis, axis, True)
+            self.add_one(end - self.depth * axis, axis, True)
             self.tip = end
         self.on_path = self.depth is None
         return None
 
-    def add(self, tip: Array, axis: Array, joined: bool) -> None:
-        check_count(len(self.lines) + 1)
-        self.heading = np.zeros(3) if self.tip is None else tip - self.tip
-        self.joined.append(joined and self.on_path)
-        self.lines.append(self.line)
-        self.tip, self.on_path, T = tip, True, self.T_first_now
-        self.places.append(np.concatenate((tip, axis) if T is None else (apply(T, tip), T[:3, :3] @ axis)))
+    def add(self, places: Array, joined: bool) -> None:
+        """Add the tips and tool axes (N, 6) of one move."""
+        if not len(places):
+            return
+        check_count(len(self.lines) + len(places))
+        self.joined += [joined and self.on_path] + [True] * (len(places) - 1)
+        self.lines += [self.line] * len(places)
+        self.tip_before = places[-2, :3] if len(places) > 1 else self.tip
+        self.tip, self.on_path, T = places[-1, :3], True, self.T_first_now
+        self.places.append(places if T is None else np.hstack([apply(T, places[:, :3]), places[:, 3:] @ T[:3, :3].T]))
+
+    def add_one(self, tip: Array, axis: Array, joined: bool) -> None:
+        self.add(np.concatenate((tip, axis))[None], joined)
 
     def sweep(self, centre: Array, about: Array, turns: float, end: Array, end_axis: Array) -> None:
         """Add the points inside an arc or helix that ends at `end`."""
@@ -225,14 +235,17 @@ class _Toolpath:
         arc = Arc(self.tip, centre, about)
         if abs(arc.radius_at(end) - arc.radius_at(arc.start)) > _OFF_CIRCLE:
             raise InputError("the arc's start and end are not on one circle about its centre")
-        ahead = cross(about, arc.spoke(arc.start))
-        along, aligned = ahead @ self.heading, 0.999 * np.linalg.norm(ahead) * np.linalg.norm(self.heading)
-        self.smooth_arcs += int(along > aligned) - int(along < -aligned)
+        if self.tip_before is not None:
+            ahead, heading = cross(about, arc.spoke(arc.start)), arc.start - self.tip_before
+            along, aligned = ahead @ heading, 0.999 * math.hypot(*ahead) * math.hypot(*heading)
+            self.smooth_arcs += int(along > aligned) - int(along < -aligned)
         angles = arc.steps(0, arc.angle_to(end) + turns * TURN)
         shares, tips = angles[:, None] / angles[-1], arc.at(angles)
         tips += shares * (end - tips[-1])  # a helix's rise, and the rounding of the radius
-        for tip, axis in zip(tips[:-1], self.axis + shares * (end_axis - self.axis)):
-            self.add(tip, _direction(axis), True)
+        axes = self.axis + shares * (end_axis - self.axis)
+        if np.abs(axes).max(1).min() < 1e-6:
+            raise InputError("the tool axis turns right round within one arc")
+        self.add(np.hstack([tips, axes])[:-1], True)
         return None
 
     def go_round(self, circle: list[float], line: list[float]) -> None:
@@ -242,7 +255,7 @@ class _Toolpath:
         centre, end = np.array(circle[:3]) * self.metres, np.array(line[3:]) * self.metres
         smooth_arcs = self.smooth_arcs  # its sense is stated, and so says nothing about CIRCLE's
         self.sweep(centre, _direction(cross(_direction((self.tip - centre) * 1e3), self.tangent)), 0, end, self.axis)
-        self.add(end, self.axis, True)
+        self.add_one(end, self.axis, True)
         self.smooth_arcs, self.tangent = smooth_arcs, None
         return None
 

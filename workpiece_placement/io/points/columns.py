@@ -53,7 +53,10 @@ _WRAPPERS = re.compile(r"^(?:field|poses?|transform|angle|euler|orientation(?=ro
 _BRACKETED = re.compile(r"[(\[{]([^()\[\]{}]*)[)\]}]")
 # Makers disagree on the order and meaning of these.
 _OPEN_TO_DOUBT = re.compile(r"(r|rot|e|theta)[xyz]|[xyz](rot|angle)|(q|quat|quaternion|orientation|rotation)\d")
-_HARMLESS = re.compile(r"(index|idx|n[or]?|speed|feed|vel|time|dia|depth|radius|force|[stvf]$|[ea]\d$)")
+_HARMLESS = re.compile(
+    r"index|speed|feed|vel|time|dia|depth|radius|force|comment|descr|type|(idx|n[or]?|[stvfd]|[ea]\d)$"
+)
+_SOUNDS_LIKE_ORIENTATION = re.compile("orient|rotat|quat|euler|normal|direction")
 _OFTEN_NO_ANGLE = ("i", "r", "w", "p")  # index, radius, width, power
 
 
@@ -166,8 +169,8 @@ def _refuse_doubtful(headings: Sequence[Heading]) -> None:
 def _refuse_lost_orientation(unused: Sequence[Heading]) -> None:
     """The tool is taken to point down only where nothing in the file looks like an orientation."""
     _refuse_doubtful(unused)
-    parts = [heading for heading in unused if heading.role in _ORIENTATION_ROLES]
-    unknown = [heading for heading in unused if not heading.role and not _HARMLESS.match(heading.word)]
+    parts = [h for h in unused if h.role in _ORIENTATION_ROLES or _SOUNDS_LIKE_ORIENTATION.search(h.word)]
+    unknown = [h for h in unused if not h.role and h not in parts and not _HARMLESS.match(h.word)]
     if len(parts) > 1 or (parts and parts[0].role not in _OFTEN_NO_ANGLE) or len(parts + unknown) >= 3:
         listed = ", ".join(reprlib.repr(heading.text) for heading in (parts + unknown)[:8])
         raise InputError(

@@ -58,7 +58,7 @@ class Arc:
         return point - self.centre - self.axis * ((point - self.centre) @ self.axis)
 
     def radius_at(self, point: Array) -> float:
-        return float(np.linalg.norm(self.spoke(point)))
+        return math.hypot(*self.spoke(point).tolist())
 
     def angle_to(self, point: Array) -> float:
         """From the start to a point: more than nothing, and a whole turn where the two coincide."""

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 import re
 from collections import Counter
-from dataclasses import dataclass
-from typing import Any
+from operator import itemgetter
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -29,13 +29,14 @@ from .model import LineNotes, Points, check_count, segments_from
 
 MOTION = re.compile(r"(S?PTP|S?LIN|S?CIRC|SPL)(_REL)?(?![\w$\[.])(?! ?=) ?(.*)")
 Frame = tuple[float, ...] | str  # a base or a tool: its X, Y, Z, A, B, C, or its name where they are not known
-_MODIFIERS = re.compile(r" ?(?<![\w$])(?:C_(?:PTP|DIS|VEL|ORI|SPL)|#BASE|#TOOL)\b(?![^{]*\})")
-_NO_FRAME = (0.0,) * 6
+_MODIFIERS = re.compile(r" ?(?<![\w$])(?:C_(?:PTP|DIS|VEL|ORI|SPL)|#BASE|#TOOL)\b")
+_six = itemgetter(*COMPONENTS)
+_KNOWN = {*COMPONENTS, "S", "T", "E1", "E2", "E3", "E4", "E5", "E6"}
+_AXES = ("A1", "A2", "A3", "A4", "A5", "A6")
 
 
-@dataclass(frozen=True)
-class _Target:
-    values: list[float]  # X, Y, Z, A, B, C
+class _Target(NamedTuple):
+    values: tuple[float, ...]  # X, Y, Z, A, B, C
     frames: tuple[Frame, ...]  # base and tool
     joined: bool
     name: str
@@ -64,7 +65,9 @@ class Moves:
             self.lose_track()
 
     def _run(self, statement: Statement, kind: str, relative: bool, arguments: str) -> None:
-        texts = split_outside_brackets(_MODIFIERS.sub("", arguments), ",")
+        texts = [arguments]
+        if "CIRC" in kind or not arguments.endswith("}"):
+            texts = split_outside_brackets(_MODIFIERS.sub("", arguments), ",")
         angle = texts.pop()[2:].strip() if len(texts) == 3 and texts[2].startswith("CA") else None
         if len(texts) != (2 if "CIRC" in kind else 1):
             raise NotFollowed("it is not well formed")
@@ -83,8 +86,8 @@ class Moves:
             self.remarks.add(statement.line, "the spline is followed by straight moves between its points")
 
     def _frames(self) -> tuple[Frame, ...]:
-        settings = (self.memory.values[setting] for setting in SETTINGS)
-        return tuple(s if isinstance(s, str) else tuple(s[name] for name in COMPONENTS) for s in settings)
+        base, tool = self.memory.values["$BASE"], self.memory.values["$TOOL"]
+        return base if isinstance(base, str) else _six(base), tool if isinstance(tool, str) else _six(tool)
 
     def _here(self) -> Aggregate | None:
         """The robot's place in the base and for the tool that hold now."""
@@ -98,8 +101,10 @@ class Moves:
 
     def _complete(self, given: Aggregate, here: Aggregate | None, relative: bool, in_tool: bool) -> Aggregate:
         """A target with all six components: those left out keep the value that they have now."""
-        if any(f"A{axis}" in given for axis in range(1, 7)):
+        if not given.keys().isdisjoint(_AXES):
             raise NotFollowed("its target is given by axis angles, which do not move with the part")
+        if not given.keys() <= _KNOWN:
+            raise NotFollowed("its aggregate is not well formed")
         stated = {name: given[name] for name in COMPONENTS if name in given}
         if not stated or not all(isinstance(value, float) for value in stated.values()):
             raise NotFollowed("its position is computed" if stated else "its target has no X, Y, Z, A, B or C")
@@ -137,13 +142,13 @@ class Moves:
         angles = np.append(arc.steps(0, middle), arc.steps(middle, sweep)) if passes else arc.steps(0, sweep)
         poses = between(T_start[None], T_end[None], angles / sweep)
         poses[:, :3, 3] = arc.at(angles)
-        for values in values_of(poses[:-1]).tolist():
-            self.add(dict(zip(COMPONENTS, values)), True, f"arc to {name}", line)
+        frames, inner_name = self._frames(), f"arc to {name}"
+        self.targets += [_Target(tuple(row), frames, True, inner_name, line) for row in values_of(poses[:-1]).tolist()]
         return self.add(components_of(poses[-1]) if angle else end, True, name, line)
 
     def add(self, target: Aggregate, joined: bool, name: str, line: int) -> None:
         check_count(len(self.targets) + 1)
-        self.targets.append(_Target([target[part] for part in COMPONENTS], self._frames(), joined, name, line))
+        self.targets.append(_Target(_six(target), self._frames(), joined, name, line))
         self.memory.values["$POS_ACT"] = target
 
     def points(self) -> Points:
@@ -182,7 +187,7 @@ class Moves:
             poses=poses[kept],
             segments=segments_from(joined),
             names=tuple(self.targets[at].name for at in kept),
-            tool=None if isinstance(tool, str) or tool == _NO_FRAME else frames_of(np.array(tool)),
+            tool=None if isinstance(tool, str) or not any(tool) else frames_of(np.array(tool)),
             notes=tuple(notes),
         )
 

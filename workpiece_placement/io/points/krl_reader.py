@@ -8,12 +8,12 @@ from pathlib import Path
 from typing import Any
 
 from ...errors import InputError
-from ...limits import MAX_LINES, MAX_NESTING
+from ...limits import MAX_LINES, MAX_NESTING, MAX_REPEATED_STATEMENTS
 from ..documents import naming
 from ..text import read_text
 from .krl_memory import SETTINGS, Memory
 from .krl_moves import MOTION, Moves
-from .krl_syntax import COMPONENTS, NAME, NotFollowed, Statement, split_outside_brackets, statements
+from .krl_syntax import NAME, NotFollowed, Statement, split_outside_brackets, statements
 from .model import LineNotes, Points, check_count
 from .options import Options
 from .scale import agreed
@@ -25,7 +25,6 @@ _BLOCKS = {**_LOOPS, "IF": "ENDIF", "SWITCH": "ENDSWITCH"}
 _STILL_CALLS = re.compile(r"IR_STOPM|MSG\w*|PULSE|S?WRITE|S?READ|C(OPEN|CLOSE|READ|WRITE)|SET_CD_PARAMS|WAIT|RETURN")
 _OTHER_TURNING = {"$ORI_TYPE": "#CONSTANT", "$CIRC_TYPE": "#PATH"}
 _DECLARED_NO_POINT = re.compile(r"\$|(TOOL|BASE|LOAD)_DATA\[")
-_MOST_CALLED_STATEMENTS = 200_000  # beyond the program's own length
 
 
 def read_krl(text: str, path: Path, options: Options) -> Points:
@@ -52,7 +51,12 @@ def read_krl(text: str, path: Path, options: Options) -> Points:
         return _declared_points(data)
     points = program.moves.points()
     if is_data and companion:
-        return replace(points, notes=(f"read as {companion.name} moves; the line numbers are its", *points.notes))
+        unvisited, visited = LineNotes(), set(points.names)
+        for name, statement in _positions(data, Memory()):
+            if name not in visited:
+                unvisited.add(statement.line, "declared here, but not among the program's points")
+        lead = f"read in the order of {companion.name}, whose lines the following notes name"
+        return replace(points, notes=(*unvisited.texts(), lead, *points.notes))
     return points
 
 
@@ -66,19 +70,26 @@ def _companion(path: Path, suffix: str) -> Path | None:
     return next((other for other in found if other.is_file()), None)
 
 
+def _positions(data: list[Statement], memory: Memory) -> list[tuple[str, Statement]]:
+    """Carry out a .dat, and give the positions that it declares by their names."""
+    positions = []
+    for statement in data:
+        name = memory.assign(statement.code, statement.line)
+        typed = re.search(r"(?:^| )(E6POS|POS|FRAME|E6AXIS|AXIS) ", statement.code)
+        element = re.search(r"\] ?= ?\{(?:\w+ ?: ?)?(?:[XYZ]|A1)\b", statement.code)
+        if name and (typed or element) and not _DECLARED_NO_POINT.match(name):
+            positions.append((name, statement))
+    return positions
+
+
 def _declared_points(data: list[Statement]) -> Points:
     """A .dat alone: its positions as lone points, in the order of their declarations."""
     memory, remarks = Memory(), LineNotes()
     moves = Moves(memory, remarks)
-    declared = [(memory.assign(statement.code, statement.line), statement) for statement in data]
-    for name, statement in declared:
-        value = memory.values.get(name or "")
-        typed = re.search(r"(?:^| )(E6POS|POS|FRAME|E6AXIS|AXIS) ", statement.code)
-        spelled = re.search(r"= ?\{(?:\w+ ?: ?)?(?:[XYZ]|A1)\b", statement.code)
-        if not name or _DECLARED_NO_POINT.match(name) or not (typed or (spelled and "[" in name)):
-            continue
-        if isinstance(value, dict) and all(part in value for part in COMPONENTS) and f"F{name[1:]}" in memory.values:
+    for name, statement in _positions(data, memory):
+        if f"F{name[1:]}" in memory.values:  # an inline form's XP1 has its base and tool in FP1
             memory.use_frame_data(f"F{name[1:]}", statement.line)
+        moves.lose_track()  # a declaration takes nothing from the one above it
         moves.run(statement, "PTP", False, name)
     points = moves.points()
     return replace(points, notes=("no program moves to its positions: they are read as lone points", *points.notes))
@@ -115,7 +126,7 @@ class _Program:
         self.routines = _routines(source)
         self.calls: list[str] = []
         self.unused = set(self.routines)
-        self.budget = len(source) + _MOST_CALLED_STATEMENTS
+        self.budget = len(source) + MAX_REPEATED_STATEMENTS
         self.before_spline: dict[str, Any] = {}
         for statement in data:
             self.memory.assign(statement.code, statement.line)
@@ -132,8 +143,8 @@ class _Program:
         for statement in self.routines[name]:
             self.budget -= 1
             if self.budget < 0:
-                raise InputError(f"its subprograms repeat more than {_MOST_CALLED_STATEMENTS:,} statements")
-            if statement.code == "RETURN" and len(self.blocks) == depth:
+                raise InputError(f"its subprograms repeat more than {MAX_REPEATED_STATEMENTS:,} statements")
+            if statement.code == "RETURN" and len(self.blocks) == depth and statement not in self.routines[name][-2:]:
                 self.remarks.add(statement.line, "RETURN is passed over: any moves after it are placed too")
             self.step(statement, depth)
         if len(self.blocks) > depth:
@@ -142,12 +153,13 @@ class _Program:
 
     def step(self, statement: Statement, depth: int) -> None:
         code, line = statement.code, statement.line
-        word = re.split(r"[ (]", code, maxsplit=1)[0]
+        word = code.partition(" ")[0].partition("(")[0]
         if motion := MOTION.match(code):
             arguments, _, settings = motion[3].partition(" WITH ")
             before = self.apply(settings, line)
             self.moves.run(statement, motion[1], bool(motion[2]), arguments)
-            self.note_turning(motion[1], line)
+            if "PTP" not in motion[1]:
+                self.note_turning(motion[1], line)
             self.memory.values.update(before)
         elif word in ("SPLINE", "PTP_SPLINE"):
             self.before_spline = self.apply(code.partition(" WITH ")[2], line)
@@ -189,7 +201,7 @@ class _Program:
         data = self.memory.values.get("LDAT_ACT")
         for name, value in _OTHER_TURNING.items():
             chosen = (self.memory.values.get(name), data.get(name[1:-1]) if isinstance(data, dict) else None)
-            if value in chosen and "PTP" not in kind and ("CIRC" in kind or name == "$ORI_TYPE"):
+            if value in chosen and ("CIRC" in kind or name == "$ORI_TYPE"):
                 self.remarks.add(
                     line, f"{name} = {value} is not followed: the tool turns evenly to the target's A, B, C"
                 )

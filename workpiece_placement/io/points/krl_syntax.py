@@ -4,8 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Mapping
-from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -20,6 +19,9 @@ NAME = r"[A-Z_$][\w$]*"
 _COMPONENT = re.compile(
     rf"\s*(?:([XYZABCST])\s*(?=[-+.])|({NAME})(?:\[\])?\s+)(?:({NUMBER})|(#\w+|TRUE|FALSE|\"\"|'\w*'))\s*"
 )
+_USUAL_AGGREGATE = re.compile(
+    r"\{" + ", ?".join(rf"{name} (-?\d{{1,9}}(?:\.\d*)?)" for name in COMPONENTS) + r"(?:, ?S \d+, ?T \d+)?\}"
+)
 _TYPE = re.compile(rf"\s*{NAME}\s*:")
 
 
@@ -27,8 +29,7 @@ class NotFollowed(Exception):
     """A statement whose effect cannot be told without running the program. The message says why."""
 
 
-@dataclass(frozen=True)
-class Statement:
+class Statement(NamedTuple):
     line: int
     code: str  # in upper case, with strings emptied
     comment: str
@@ -56,6 +57,8 @@ def split_outside_brackets(text: str, mark: str) -> list[str]:
 
 def parse_aggregate(text: str) -> Aggregate:
     """From such as `{X 1.5, Y -2}` or `{POS: X 1.5}`."""
+    if usual := _USUAL_AGGREGATE.fullmatch(text):  # the quick way for long programs
+        return dict(zip(COMPONENTS, map(float, usual.groups())))
     typed = _TYPE.match(text, 1)
     components: Aggregate = {}
     for part in text[typed.end() if typed else 1 : -1].split(","):

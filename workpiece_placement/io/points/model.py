@@ -24,7 +24,6 @@ class Points:
     tool: Array | None = None  # (4, 4): the TCP in the flange, where the file states it
     spin_free: bool = False  # the file gives only the tool's axis, not its turn about it
     notes: tuple[str, ...] = ()  # what was assumed, and what was not followed
-    files: tuple[()] = ()
 
 
 class LineNotes:

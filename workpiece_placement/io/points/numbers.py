@@ -16,13 +16,21 @@ from .records import Place
 _MINUS_SIGNS = "\u2212\u2013"
 _GROUPING = "'\u2019 \xa0\u202f\u2009"
 _NUMBER = re.compile(
-    rf"\s*[-+{_MINUS_SIGNS}]?(?:\d+(?:[.,{_GROUPING}]\d{{3}}){{0,5}}(?:[.,]\d+|\.)?|[.,]\d+)(?:[eE][-+]?\d+)?\s*"
+    rf"\s*[-+{_MINUS_SIGNS}]?(?:\d+(?:[.,{_GROUPING}]\d{{3}}){{0,5}}(?:[.,]\d+|\.)?|[.,]\d+)(?:[eE][-+]?\d+)?"
+    r"\s*(?:(mm|cm|m|in|°|deg|rad)\s*)?"
 )
 _MARKS = {"point": ".", "comma": ","}
 
 
 def is_number(cell: str) -> bool:
     return len(cell) < 100 and _NUMBER.fullmatch(cell) is not None
+
+
+def without_unit(column: str) -> tuple[str, str | None]:
+    """A column of cells such as `10.5 mm` as bare numbers, and the unit that its first cell carries."""
+    first = _NUMBER.fullmatch(column[:100].partition("\n")[0])
+    unit = first[1] if first else None
+    return re.sub(rf"(?<=[\d.])[^\S\n]?{unit}[^\S\n]*$", "", column, flags=re.M) if unit else column, unit
 
 
 def parse_columns(columns: Mapping[str, str], delimiter: str, decimal: str | None, place: Place) -> Array:
@@ -70,6 +78,6 @@ def _parse(name: str, column: str, mark: str, place: Place) -> Array:
             numbers.append(float(plain.replace(other, "?").replace("_", "?").replace(mark, ".")))
         except ValueError:
             problem = f"is {reprlib.repr(cell.strip())}, not a number" if plain else "is empty"
-            mixed = f" in a file whose decimal mark is '{mark}'" if is_number(cell) else ""
+            mixed = f" in a file whose decimal mark is '{mark}'" if other in cell and is_number(cell) else ""
             raise InputError(f"{place(row)}: {name} {problem}{mixed}") from None
     return np.array(numbers)

@@ -18,6 +18,7 @@ from .columns import ORIENTATION_CHOICES, Heading, Layout
 from .model import Points, check_count, segments_from
 from .options import Options
 from .records import Place, points_from_columns
+from .rows import MOST_COLUMNS
 from .scale import agreed
 
 Found = tuple[str, list[Any]]  # where a list of poses stands, and its items
@@ -55,7 +56,9 @@ def read_pose_list(text: str, source: str, options: Options) -> Points:
         document: Any = documents
     else:
         document = documents[0] if documents else []
-    found = [("", [document])] if isinstance(document, dict) and _is_pose(document) else list(_lists(document, "", 0))
+    found = list(_lists(document, "", 0))
+    if not found and isinstance(document, dict) and _is_pose(document):
+        found = [("", [document])]
     if document is not documents and len(documents) > 1:
         if any(list(_lists(other, "", 0)) != found for other in documents[1:]):
             raise InputError(f"holds {len(documents)} messages with different poses; keep one (ros2 topic echo --once)")
@@ -100,12 +103,12 @@ def _lists(value: object, where: str, depth: int) -> Iterator[Found]:
     if isinstance(value, dict):
         for key, item in value.items():
             yield from _lists(item, f"{where}.{key[:40]}".lstrip("."), depth + 1)
+    elif isinstance(value, list) and "..." in value and isinstance(value[0], (dict, list)):
+        raise InputError(
+            f"{where or 'the list'} was cut off after {value.index('...')} items, where it says '...'; "
+            "print it again with ros2 topic echo --full-length"
+        )
     elif isinstance(value, list) and any(map(_is_pose, value)):
-        if value[-1] == "...":
-            raise InputError(
-                f"{where or 'the list'} was cut off after {len(value) - 1} poses, where it says '...'; "
-                "print it again with ros2 topic echo --full-length"
-            )
         yield where, value
     elif isinstance(value, list):
         for at, item in enumerate(value):
@@ -145,7 +148,7 @@ def _read_items(items: list[Any], options: Options, place: Place) -> Points:
     if len(frames) > 1:
         raise InputError(f"the poses are given in different frames: {reprlib.repr(sorted(frames))}")
     keys = list(dict.fromkeys(key for row in rows for key in row))
-    if len(keys) > 500:
+    if len(keys) > MOST_COLUMNS:
         raise InputError(f"its poses have {len(keys)} different keys, more than any list of points")
     headings = [_heading(key) for key in keys]
     if options.columns:

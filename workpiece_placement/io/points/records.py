@@ -31,7 +31,7 @@ def points_from_columns(
     usual_unit: str | None = None,
 ) -> Points:
     """From numbers (K, N) in the order of `layout.numeric`, texts by role, and the file's units by role."""
-    _demand((np.abs(numbers) < 1e3 * MAX_LENGTH).all(1), place, "holds a number that is not finite, or far too large")
+    _demand(np.abs(numbers).max(1) < 1e3 * MAX_LENGTH, place, "holds a number that is not finite, or far too large")
     notes = list(layout.notes)
     stated = _stated(POSITION, units, LENGTHS, options.unit, "unit")
     if not stated:
@@ -58,7 +58,7 @@ def points_from_columns(
             notes.append(note)
         angles = values * [ANGLES[unit] for unit in stated]
         rotations = from_rotation_vector(angles) if layout.orientation == "rotation vector" else from_rpy(angles)
-    names = tuple(name.strip() for name in texts.get("name", ()))
+    names = tuple(" ".join(name.split()) for name in texts.get("name", ()))
     return Points(
         poses=frame(positions, rotations),
         segments=_segments(texts["segment"]) if "segment" in texts else np.full(len(numbers), -1),

@@ -5,7 +5,7 @@ from __future__ import annotations
 import csv
 import re
 from collections.abc import Iterable, Iterator
-from itertools import islice
+from itertools import islice, repeat
 
 from ...errors import InputError
 from ...limits import MAX_LINE_LENGTH
@@ -13,8 +13,11 @@ from .numbers import is_number
 
 Row = tuple[int, list[str]]  # a line's number and its cells
 SPACES = " "
+MOST_COLUMNS = 500
+CHUNK = 2000  # rows handled at a time, so that a long table's cells are never all objects at once
 _DELIMITERS = ("\t", ";", "|", ",", SPACES)  # of those that fit equally well, the first
 _SAMPLE = 200  # lines
+_DIGITS_IN_EVERY_LINE = re.compile(r"(?: *[-+]?[.,]?[0-9][-+0-9.,eE ]*(?:\n|\Z))+(?<!\n)")
 _SPREADSHEET_ERROR = re.compile(r"#(N/A|NV|[A-Z/0]+[!?])")
 
 
@@ -56,17 +59,38 @@ def split_lines(text: str) -> list[str]:
 
 def read_rows(lines: list[str], delimiter: str) -> Iterator[Row]:
     """Every row that is not empty. A quoted cell may hold line breaks, but not whole rows."""
-    reader = csv.reader(_prepared(lines, delimiter), delimiter=delimiter, skipinitialspace=True)
+    ended = (line + "\n" for line in _prepared(lines, delimiter))
+    reader = csv.reader(ended, delimiter=delimiter, skipinitialspace=True)
     line = 1
     try:
         for cells in reader:
-            if reader.line_num > line and any(count_numbers(cell.split(delimiter)) >= 2 for cell in cells):
-                raise InputError(f"line {line}: a quotation mark is never closed")
+            if reader.line_num > line or (line == len(lines) and "\n" in "".join(cells)):
+                if any("\n" in cell and count_numbers(cell.split(delimiter)) >= 2 for cell in cells):
+                    raise InputError(f"line {line}: a quotation mark is never closed")
+                cells = [cell.replace("\n", "\t") for cell in cells]
             if cells and (cells[0].strip() or "".join(cells).strip()):
                 yield line, cells
             line = reader.line_num + 1
     except csv.Error:
         raise InputError(f"line {line}: a quotation mark is never closed") from None
+
+
+def plain_columns(lines: list[str], delimiter: str) -> list[str]:
+    """The quick way to each column as one text with a cell a line. Gives none unless all rows are alike."""
+    columns: list[list[str]] = []
+    for start in range(0, len(lines), CHUNK):
+        chunk = list(_prepared(lines[start : start + CHUNK], delimiter))
+        width = len(columns) or chunk[0].count(delimiter) + 1
+        joined = delimiter.join(chunk)
+        if '"' in joined or width > MOST_COLUMNS or set(map(str.count, chunk, repeat(delimiter))) != {width - 1}:
+            return []
+        cells, columns = joined.split(delimiter), columns or [[] for _ in range(width)]
+        for at, column in enumerate(columns):
+            column.append("\n".join(cells[at::width]))
+        # An empty row, or one of text, would show in every column.
+        if not any(_DIGITS_IN_EVERY_LINE.fullmatch(column[-1]) for column in columns):
+            return []
+    return ["\n".join(column) for column in columns]
 
 
 def is_comment(cells: list[str]) -> bool:

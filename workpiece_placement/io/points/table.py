@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from itertools import chain, islice
 
@@ -15,14 +15,25 @@ from ..documents import naming
 from ..units import ANGLES, LENGTHS
 from .columns import ORIENTATION_CHOICES, POSITION, Heading, Layout
 from .model import LineNotes, Points, check_count
-from .numbers import is_number, parse_columns
+from .numbers import is_number, parse_columns, without_unit
 from .options import Options
 from .records import is_unit, points_from_columns
-from .rows import SPACES, Row, count_numbers, find_delimiter, is_comment, read_rows, split_lines
+from .rows import (
+    CHUNK,
+    MOST_COLUMNS,
+    SPACES,
+    Row,
+    count_numbers,
+    find_delimiter,
+    is_comment,
+    plain_columns,
+    read_rows,
+    split_lines,
+)
 from .scale import unit_named
 
 _HEAD_ROWS = 200  # rows in which the header is looked for
-_CHUNK = 2000  # rows handled at a time, so that a long table's cells are never all objects at once
+_TOTALS = {"total", "totals", "grand total", "subtotal", "sum", "summe", "gesamt", "average", "mean"}
 _TITLE_UNIT = re.compile(r"\b(?:units?|einheit|(?:dimensions|coordinates|lengths) in)\b\W{0,5}([a-z]+)", re.I)
 
 
@@ -38,16 +49,21 @@ class _Head:
 
 def read_table(text: str, options: Options) -> Points:
     lines = split_lines(text)
-    if len(lines) > MAX_POSES:  # refuse early; the exact count follows
-        check_count(sum(1 for line in lines if line.strip(" \t,;|")) - _HEAD_ROWS)
     delimiter, remarks = find_delimiter(lines), LineNotes()
     rows = read_rows(lines, delimiter)
     first_rows = list(islice(rows, _HEAD_ROWS))
     head, start = _read_head(first_rows, delimiter, remarks)
-    if len(lines) > MAX_POSES:
-        check_count(sum(1 for line in lines[first_rows[start][0] - 1 :] if line.strip(" \t,;|")[:1] not in "#") - 3)
-    numbers, columns = _gather(_data_rows(chain(first_rows[start:], rows), head, remarks))
-    del lines
+    first_line = first_rows[start][0]
+    body = lines[first_line - 1 :]
+    while not body[-1].strip():
+        body.pop()
+    if len(body) > MAX_POSES:  # at once, before the work of splitting them
+        check_count(sum(1 for line in body if line.strip(" \t,;|")[:1] not in "#/"))
+    numbers: Sequence[int] = range(first_line, first_line + len(body))
+    columns = plain_columns(body, delimiter)
+    if not columns or _may_hold_remarks(columns[0]):
+        numbers, columns = _gather(_data_rows(chain(first_rows[start:], rows), head, remarks))
+    del lines, body, rows
 
     def place(row: int) -> str:
         return f"line {numbers[row]}"
@@ -59,6 +75,9 @@ def read_table(text: str, options: Options) -> Points:
             advice = "; with decimal commas, separate the cells by semicolons" if delimiter == "," else ""
             raise InputError(f"{place(row)}: has more cells than the header's {width}{advice}")
     cells = {role: columns[at] if at < len(columns) else "\n" * (len(numbers) - 1) for role, at in layout.index.items()}
+    for role in layout.numeric:
+        cells[role], unit = without_unit(cells[role])
+        units[role] = unit or units.get(role)
     values = parse_columns({role: cells.pop(role) for role in layout.numeric}, delimiter, options.decimal, place)
     texts = {role: column.split("\n") for role, column in cells.items()}
     points = points_from_columns(values, texts, layout, units, options, place)
@@ -79,6 +98,9 @@ def _read_head(rows: list[Row], delimiter: str, remarks: LineNotes) -> tuple[_He
         # A row with two numbers is a damaged point rather than a title, and is refused later.
         data = (at for at, (_, cells) in enumerate(rows) if count_numbers(cells) >= 2 and not is_comment(cells))
         start = next(data, len(rows))
+        above = _headings(rows[start - 1][1], delimiter) if start else []
+        if len(set(POSITION) & {heading.role for heading in above}) == 2:
+            head = _Head(*rows[start - 1], above)  # refused for its missing column, unless `columns` is given
     for line, cells in rows[: start - bool(head.line)]:
         stated = _TITLE_UNIT.search(" ".join(cells))
         head.unit = (stated and unit_named(stated[1], LENGTHS)) or head.unit
@@ -86,7 +108,7 @@ def _read_head(rows: list[Row], delimiter: str, remarks: LineNotes) -> tuple[_He
             remarks.add(line, "skipped as a title")
     if head.line and start < len(rows) and not count_numbers(rows[start][1]):
         words = [cell.strip("()[] ").lower() for cell in rows[start][1]]
-        if any(unit_named(word, LENGTHS) for word in words):
+        if any(unit_named(word, LENGTHS) for word in words) or not "".join(words).strip("-=_+ "):
             head.headings = _with_unit_row(head.headings, words, delimiter)
             start += 1
     if start == len(rows):
@@ -98,14 +120,22 @@ def _headings(cells: list[str], delimiter: str) -> list[Heading]:
     if delimiter == SPACES:  # a unit in brackets belongs to the word before it, and a comment mark to none
         cells = re.findall(r"[^\s(\[]+(?:\s*[(\[][^)\]]*[)\]])?", " ".join(c.replace(" ", "_") for c in cells))
         cells = cells[1:] if cells[:1] in (["#"], ["//"], ["%"]) else cells
-    return [Heading.parse(cell) for cell in cells[:500]]
+    return [Heading.parse(cell) for cell in cells[:MOST_COLUMNS]]
 
 
 def _with_unit_row(headings: list[Heading], words: list[str], delimiter: str) -> list[Heading]:
     if delimiter == SPACES and len(words) != len(headings):  # columns without a unit left no cell
         words = [""] * next(at for at, heading in enumerate(headings) if heading.role in POSITION) + words
     known = [word if unit_named(word, LENGTHS) or unit_named(word, ANGLES) else None for word in words]
-    return [replace(heading, unit=heading.unit or unit) for heading, unit in zip(headings, chain(known, [None] * 500))]
+    return [
+        replace(heading, unit=heading.unit or unit)
+        for heading, unit in zip(headings, chain(known, [None] * MOST_COLUMNS))
+    ]
+
+
+def _may_hold_remarks(first_column: str) -> bool:
+    lowered = first_column.lower()
+    return any(sign in lowered for sign in ("#", "//", *_TOTALS))
 
 
 def _data_rows(rows: Iterator[Row], head: _Head, remarks: LineNotes) -> Iterator[Row]:
@@ -113,9 +143,12 @@ def _data_rows(rows: Iterator[Row], head: _Head, remarks: LineNotes) -> Iterator
     held: list[Row] = []
     for row in rows:
         line, cells = row
-        if is_comment(cells) if cells[0].lstrip()[:1] in ("#", "/") else False:
+        first = cells[0].strip()
+        if first[:1] in ("#", "/") and is_comment(cells):
             if count_numbers(cells) >= 2:
                 remarks.add(line, "skipped as a comment")
+        elif first.lower().rstrip(":") in _TOTALS:
+            remarks.add(line, "skipped as a row of totals")
         elif cells != head.cells:
             if len(cells) - cells.count("") < 3 and not count_numbers(cells):
                 held.append(row)
@@ -131,9 +164,9 @@ def _gather(rows: Iterator[Row]) -> tuple[list[int], list[str]]:
     """The rows' line numbers, and each column as one text with a cell a line."""
     numbers: list[int] = []
     columns: list[list[str]] = []
-    while chunk := list(islice(rows, _CHUNK)):
+    while chunk := list(islice(rows, CHUNK)):
         width = max(len(columns), *(len(cells) for _, cells in chunk))
-        if width > 500:
+        if width > MOST_COLUMNS:
             raise InputError(f"has {width} columns, more than any list of points")
         columns += [["\n" * (len(numbers) - 1)] if numbers else [] for _ in range(width - len(columns))]
         padded = (cells if len(cells) == width else cells + [""] * (width - len(cells)) for _, cells in chunk)
@@ -170,15 +203,17 @@ def _layout(head: _Head, columns: list[str], options: Options) -> tuple[Layout, 
 def _without_header(columns: list[str]) -> Layout:
     """The few layouts that the numbers themselves settle. The order of angles is never among them."""
     samples = {at: column.split("\n", 1000)[:1000] for at, column in enumerate(columns) if column.strip()}
-    full = [at for at, cells in samples.items() if count_numbers(cells) > 0.75 * len(cells)]
+    full = [at for at, cells in samples.items() if count_numbers(cells) > len(cells) / 2]
     texts = [at for at, cells in samples.items() if not count_numbers(cells)]
     roles = {3: "xyz", 6: "xyzijk", 7: "-xyzijk"}.get(len(full), "")
     if len(full) > 3 and roles:
         numbers = np.array([[_leniently(cell) for cell in samples[at]] for at in full]).T
+        numbers = numbers[~np.isnan(numbers).any(1)]  # a damaged row is refused later, by its line
         counted = len(numbers) > 2 and (np.diff(numbers[:, 0]) == 1).all() and not is_unit(numbers[:, -4:], 1e-3).all()
-        if not is_unit(numbers[:, -3:], 1e-3).all() or (len(full) == 7 and not counted):
+        if not (len(numbers) and is_unit(numbers[:, -3:], 1e-3).all()) or (len(full) == 7 and not counted):
             roles = ""
-    if not roles or len(samples) - len(full) - len(texts) > 2:
+    sparse = samples.keys() - {*full, *texts}
+    if not roles or len(sparse) > 2 or any(at < full[-1] for at in sparse):
         raise InputError(
             f"no header names the columns x, y and z, and its {len(samples)} columns can be read in more than one way; "
             f"name them in `columns` (--columns): x,y,z, name, segment or skip, and {ORIENTATION_CHOICES}"
@@ -194,6 +229,6 @@ def _without_header(columns: list[str]) -> Layout:
 def _leniently(cell: str) -> float:
     """Enough to recognise a column by; the reading proper comes later."""
     try:
-        return float(cell.replace(",", ".").replace("\u2212", "-")) if is_number(cell) else 0.0
+        return float(cell.replace(",", ".").replace("\u2212", "-")) if is_number(cell) else np.nan
     except ValueError:
-        return 0.0
+        return np.nan

@@ -1,0 +1,184 @@
+import numpy as np
+import pytest
+from numpy.testing import assert_allclose
+from point_files import kuka, millimetres, noted, read
+
+from workpiece_placement import InputError, load_points
+from workpiece_placement.io.points import krl_reader
+
+START = "PTP {X 100, Y 0, Z 0, A 0, B 0, C 180, S 6, T 35}"
+TAUGHT_DAT = """&ACCESS RVP
+DEFDAT seam
+DECL E6POS XP1={X 10.0,Y 20.0,Z 30.0,A 5.0,B 10.0,C 175.0,S 18,T 35,E1 0.0,E2 0.0}
+DECL FDAT FP1={TOOL_NO 2,BASE_NO 1,IPO_FRAME #BASE,POINT2[] " ",TQ_STATE FALSE}
+DECL POS XP2={X 1.1E+02,Y 20.0,Z 30.0,A 5.0,B 10.0,C 175.0,S 'B010',T 35}
+DECL FDAT FP2={TOOL_NO 2,BASE_NO 1,IPO_FRAME #BASE,POINT2[] "a;b,c"}
+DECL FRAME XP3={X 0.0,Y 0.0,Z 500.0,A 0.0,B 0.0,C 180.0}
+DECL FDAT FP3={TOOL_NO 2,BASE_NO 0,IPO_FRAME #BASE}
+ENDDAT
+"""
+TAUGHT_SRC = """DEF seam( )
+;FOLD PTP P3 Vel=100 % PDAT3 Tool[2] Base[0];%{PE}
+FDAT_ACT=FP3
+BAS(#PTP_PARAMS,100)
+PTP XP3 C_PTP
+;ENDFOLD
+FDAT_ACT=FP1
+BAS(#FRAMES)
+PTP XP1
+SLIN XP2 WITH $VEL = SVEL_CP(2.0, , LCPDAT1), $TOOL = STOOL2(FP2), $BASE = SBASE(FP2.BASE_NO) C_SPL
+END
+"""
+
+
+def program(tmp_path, *lines):
+    """The first of `lines` is line 2."""
+    return read(tmp_path, "p.src", "\n".join(["DEF p()", *lines, "END"]))
+
+
+def test_ptp_is_a_lone_point_or_starts_the_segment_of_the_lins_after_it(tmp_path):
+    points = program(tmp_path, START, "ptp {Y 50}", "LIN{x-5,A 30} C_DIS ; edge", "LIN {POS: Z 1E1}", "PTP {Z 90}")
+    rows = [(100, 0, 0, 0), (100, 50, 0, 0), (-5, 50, 0, 30), (-5, 50, 10, 30), (-5, 50, 90, 30)]
+    assert_allclose(points.poses, [kuka(*row, c=180) for row in rows], atol=1e-12)
+    assert points.segments.tolist() == [-1, 0, 0, 0, -1]
+    assert points.names[1:3] == ("line 3", "edge") and not points.notes
+
+
+@pytest.mark.parametrize("given", ["seam.src", "SEAM.DAT"])
+def test_inline_forms_take_their_points_from_the_companion_file(tmp_path, given):
+    (tmp_path / "seam.src").write_text(TAUGHT_SRC)
+    (tmp_path / "SEAM.DAT").write_text(TAUGHT_DAT)
+    points = load_points(tmp_path / given)
+    assert_allclose(points.poses, [kuka(x, 20, 30, 5, 10, 175) for x in (10, 110)], atol=1e-12)
+    assert points.names == ("XP1", "XP2") and points.segments.tolist() == [0, 0]
+    assert noted(points, "line 5: move left out: it uses $BASE")
+    assert points.tool is None and noted(points, "TOOL_DATA[2]")
+    assert noted(points, "line 7: declared here") == (given == "SEAM.DAT")
+
+
+def test_a_dat_alone_gives_its_positions_as_lone_points(tmp_path):
+    points = read(tmp_path, "seam.dat", TAUGHT_DAT.replace("BASE_NO 0", "BASE_NO 1"))
+    assert points.names == ("XP1", "XP2", "XP3") and points.segments.tolist() == [-1] * 3
+    assert_allclose(points.poses[2], kuka(z=500, c=180), atol=1e-12)
+
+
+def test_a_partial_declaration_takes_nothing_from_the_one_above(tmp_path):
+    points = read(tmp_path, "p.dat", "DEFDAT p\nPOS a={X 1,Y 2,Z 3,A 0,B 0,C 9}\nPOS b={X 4,Y 5,Z 6}\nENDDAT")
+    assert points.names == ("A",) and noted(points, "line 3: move left out")
+
+
+def test_variables_offsets_and_relative_moves_are_followed(tmp_path):
+    points = program(
+        tmp_path,
+        "DECL E6POS p[2]",
+        "p[1] = {X 100, Y 0, Z 0, A 90, B 0, C 180}",
+        "p[2] = p[1]",
+        "p[2].Z = 40",
+        "PTP p[2]",
+        "LIN p[1]:{Z -10}",
+        "LIN_REL {X 5}",
+        "LIN_REL {X 5} C_DIS #TOOL",
+    )
+    assert_allclose(millimetres(points), [[100, 0, 40], [100, 0, 10], [105, 0, 10], [105, 5, 10]], atol=1e-9)
+
+
+@pytest.mark.parametrize(
+    ("move", "degrees"),
+    [
+        ("CIRC {X 0, Y 100}, {X -100, Y 0, A 90}", 180),
+        ("CIRC {X 0, Y -100}, {X 0, Y 100, A 90} C_DIS", -270),
+        ("CIRC {X 0, Y 100}, {X -100, Y 0, A 90}, CA 360", 360),
+        ("CIRC {X 0, Y 100}, {X -100, Y 0, A 90}, CA -45", -45),
+    ],
+)
+def test_circ_is_followed_round_its_arc(tmp_path, move, degrees):
+    points = program(tmp_path, START, move)
+    x, y, _ = millimetres(points).T
+    angles = np.unwrap(np.arctan2(y, x))
+    assert_allclose(np.hypot(x, y), 100)
+    assert np.degrees(angles[-1]) == pytest.approx(degrees)
+    assert 100 * (1 - np.cos(np.diff(angles) / 2)).max() <= 0.05
+    assert_allclose(np.arctan2(points.poses[:, 1, 0], points.poses[:, 0, 0]), angles / degrees * 90, atol=1e-9)
+    assert (points.segments == 0).all()
+
+
+def test_a_change_of_base_or_tool_keeps_the_flange_where_the_program_has_it(tmp_path):
+    bases, tools = (kuka(500, a=90), kuka(600, 50, b=10)), (kuka(z=100), kuka(20, 0, 150, b=30))
+    points = program(
+        tmp_path,
+        "$BASE={X 500,Y 0,Z 0,A 90,B 0,C 0}",
+        "TOOL_DATA[3]={X 0,Y 0,Z 100,A 0,B 0,C 0}",
+        "$TOOL=TOOL_DATA[3]",
+        START,
+        START,
+        "$BASE={FRAME: X 600,Y 50,Z 0,A 0,B 10,C 0}",
+        "$TOOL={X 20,Z 150,B 30}",
+        START,
+    )
+    assert_allclose(points.tool, tools[0], atol=1e-12)
+    flange = bases[1] @ kuka(100, c=180) @ np.linalg.inv(tools[1])
+    assert_allclose(bases[0] @ points.poses[2] @ np.linalg.inv(tools[0]), flange, atol=1e-12)
+    assert noted(points, "line 9: converted from $BASE")
+
+
+def test_local_subprograms_are_read_where_they_are_called(tmp_path):
+    lines = [START, "down()", "PTP {X 200}", "down()", "END", "DEF down()", "LIN_REL {Z -5}", "END"]
+    points = program(tmp_path, *lines, "DEF spare()", "LIN {Z 77}")
+    assert_allclose(millimetres(points)[:, ::2], [[100, 0], [100, -5], [200, -5], [200, -10]], atol=1e-9)
+    assert noted(points, "line 11: move left out: the main program does not call SPARE")
+
+
+@pytest.mark.parametrize(
+    ("lines", "count", "note"),
+    [
+        (["p = $POS_ACT", "p.X = p.X + 10", "LIN p"], 1, "line 5: move left out: its position is computed"),
+        (["LIN nowhere", "LIN {Z 5}"], 1, "line 4: move left out: it is relative or partial"),
+        (["PTP {A1 0, A2 -90}"], 1, "line 3: move left out: its target is given by axis angles"),
+        (["LIN {X 1,5, Y 2}"], 1, "line 3: move left out: its aggregate is not well formed"),
+        (["LIN {X 1, Q 2}"], 1, "line 3: move left out: its aggregate is not well formed"),
+        (["FOR i = 1 TO 3", "LIN_REL {X 10}", "ENDFOR"], 2, "line 3: the loop is not followed"),
+        (["FOR i = 1 TO 3", "LIN_REL {X 10}", "ENDFOR", "LIN_REL {Z 1}"], 2, "line 6: move left out"),
+        (["p = $POS_ACT", "IF $IN[1] THEN", "p.X = 5", "ENDIF", "LIN p"], 1, "line 7: move left out"),
+        (["IF a THEN", "LIN {X 1}", "ELSE", "LIN {Y 1}", "ENDIF"], 2, "line 3: the condition is not followed"),
+        (["p = $POS_ACT", "measure(p)", "PTP p"], 1, "line 4: the call of MEASURE is not followed"),
+        (["CIRC {X 110}, {X 120}"], 1, "line 3: move left out: the three points of its arc lie on a line"),
+        (["$BASE = shifted(1)", START], 1, "line 4: move left out: it uses $BASE"),
+        (["$IPO_MODE = #TCP", START], 1, "line 4: move left out: the robot carries the part"),
+        (["$ORI_TYPE = #CONSTANT", "LIN {X 5}"], 2, "line 4: $ORI_TYPE = #CONSTANT is not followed"),
+        (["SPLINE", "SPL {X 5}", "ENDSPLINE"], 2, "line 4: the spline"),
+        (["LINN {X 5}"], 1, "line 3: not understood"),
+        (["GOTO away"], 1, "line 3: GOTO"),
+        (["p()"], 1, "line 3: the call of P"),
+        (["LIN {X 5, E1 0}", "LIN {X 6, E1 500}"], 3, "external axes"),
+    ],
+)
+def test_what_cannot_be_followed_is_reported_by_line(tmp_path, lines, count, note):
+    points = program(tmp_path, START, *lines)
+    assert len(points.poses) == count and noted(points, note)
+
+
+def test_a_path_is_not_joined_across_a_move_that_was_left_out(tmp_path):
+    points = program(tmp_path, START, "LIN {X 1}", "LIN unknown", START.replace("PTP", "LIN"), "LIN {X 2}")
+    assert points.segments.tolist() == [0, 0, 1, 1]
+
+
+@pytest.mark.parametrize(
+    ("text", "options", "message"),
+    [
+        ("DEF p()\nPTP XP1\nEND", {}, "line 2: move left out: .* not declared"),
+        (f"DEF p()\n{START}", {}, "cut off"),
+        (f"DEF p()\nLOOP\n{START}\nEND", {}, "line 2: LOOP is never closed"),
+        (f"DEF p()\n{START}\nENDIF\nEND", {}, "line 3: ENDIF belongs to no"),
+        (START, {"unit": "m"}, "the file is in mm"),
+    ],
+    ids=range(5),
+)
+def test_a_program_that_gives_nothing_sure_is_refused(tmp_path, text, options, message):
+    with pytest.raises(InputError, match=message):
+        read(tmp_path, "p.src", text, **options)
+
+
+def test_subprograms_that_multiply_their_calls_are_refused(tmp_path, monkeypatch):
+    monkeypatch.setattr(krl_reader, "MAX_REPEATED_STATEMENTS", 1000)
+    with pytest.raises(InputError, match="repeat more than"):
+        read(tmp_path, "p.src", "".join(f"DEF r{n}()\nr{n + 1}()\nr{n + 1}()\nEND\n" for n in range(40)))

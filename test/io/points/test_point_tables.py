@@ -1,0 +1,214 @@
+import numpy as np
+import pytest
+from numpy.testing import assert_allclose
+from point_files import kuka, millimetres, noted, read
+from scipy.spatial.transform import Rotation
+
+from workpiece_placement import InputError
+from workpiece_placement.io.points import model
+
+EXPECTED = np.array([kuka(10.5, -20, 30, 15, -25, 170), kuka(1200.25, 40, 0, -100, 60, 35)])
+TURNS = Rotation.from_matrix(EXPECTED[:, :3, :3])
+CLEAN = "name,x,y,z,a,b,c\nLoch ä,10.5,-20,30,15,-25,170\nP2,1200.25,40,0,-100,60,35\n"
+GERMAN = CLEAN.replace(",", ";").replace(".", ",")
+
+
+def table(header, values):
+    rows = np.hstack([EXPECTED[:, :3, 3] * 1000, values])
+    return "\n".join([header, *(",".join(f"{value:.12f}" for value in row) for row in rows)])
+
+
+@pytest.mark.parametrize(
+    ("header", "values"),
+    [
+        ("X,Y,Z,A,B,C", TURNS.as_euler("ZYX", degrees=True)),
+        ("x,y,z,C,A,B", TURNS.as_euler("ZYX", degrees=True)[:, [2, 0, 1]]),
+        ("X,Y,Z,W,P,R", TURNS.as_euler("xyz", degrees=True)),
+        ("x,y,z,r,p,y", TURNS.as_euler("xyz", degrees=True)),
+        ("x_mm,y_mm,z_mm,Roll (rad),Pitch (rad),Yaw (rad)", TURNS.as_euler("xyz")),
+        ("X [mm],Y [mm],Z [mm],A/°,B/°,C/°", TURNS.as_euler("ZYX", degrees=True)),
+        ("x,y,z,rvx [rad],rvy,rvz", TURNS.as_rotvec()),
+        ("x,y,z,qx,qy,qz,qw", TURNS.as_quat()),
+        ("x,y,z,QW,QX,QY,QZ", np.roll(TURNS.as_quat(), 1, 1)),
+        ("x,y,z,w,x,y,z", np.roll(TURNS.as_quat(), 1, 1)),
+        (
+            ",".join([*(f"pose.position.{c}" for c in "xyz"), *(f"pose.orientation.{c}" for c in "xyzw")]),
+            TURNS.as_quat(),
+        ),
+    ],
+)
+def test_every_spelling_of_an_orientation_gives_the_same_poses(tmp_path, header, values):
+    points = read(tmp_path, "p.csv", table(header, values))
+    assert_allclose(points.poses, EXPECTED, atol=1e-9)
+    assert not points.spin_free
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        CLEAN.encode("utf-8-sig"),
+        CLEAN.replace("\n", "\r\n").encode("utf-16"),
+        GERMAN.encode("cp1252"),
+        "sep=;\n" + GERMAN.replace("1200,25", "1.200,25"),
+        GERMAN.replace(";", "\t"),
+        CLEAN.replace("1200.25", '"1,200.25"').replace("-", "\u2212"),
+        CLEAN.replace("Loch ä", '"Loch ä"').replace(",", "   "),
+        CLEAN.replace("Loch ä", '"Loch\nä"'),
+        CLEAN.replace("Loch ä", "Loch\xa0ä").replace(",", " , "),
+        "Bracket, rev 3\nExported,2024,1,5\n\n" + CLEAN.replace("\n", "\n,,,,,,\n\n") + "End of report\n",
+        CLEAN.replace("c\n", "c\n,mm,mm,mm,deg,deg,deg\n"),
+        CLEAN.replace("c\n", "c\n-,-,-,-,-,-,-\n"),
+        CLEAN.replace("P2", "name,x,y,z,a,b,c\n# P9,1,2,3,4,5,6\nP2"),
+        CLEAN.replace("10.5", "10.5 mm").replace("1200.25", "1200.25 mm").replace(",15,", ",15°,"),
+        CLEAN.replace("\n", ",\n"),
+        CLEAN + "Total,1210.75,20,30,-85,35,205\n",
+    ],
+)
+def test_a_file_as_people_save_it_reads_as_the_clean_one(tmp_path, content):
+    points = read(tmp_path, "p.csv", content)
+    assert_allclose(points.poses, EXPECTED, atol=1e-12)
+    assert points.names == ("Loch ä", "P2")
+
+
+def test_names_in_another_code_page_need_the_option(tmp_path):
+    content = CLEAN.replace("Loch ä", "Шов").encode("cp1251")
+    assert read(tmp_path, "p.csv", content, encoding="cp1251").names[0] == "Шов"
+
+
+def test_the_tool_points_against_the_vector_unless_z_is_flipped(tmp_path):
+    text = "x,y,z,i,j,k\n0,0,0,0,0,2\n100,0,0,0.6,0,0.8\n200,0,0,0,0,-1\n"
+    normals = np.array([[0, 0, 1], [0.6, 0, 0.8], [0, 0, -1]])
+    points = read(tmp_path, "p.csv", text)
+    assert points.spin_free and noted(points, "out of the surface")
+    assert_allclose(points.poses[:, :3, 2], -normals, atol=1e-12)
+    assert_allclose(np.linalg.det(points.poses), 1)
+    assert_allclose(read(tmp_path, "p.csv", text, flip_z=True).poses[:, :3, 2], normals, atol=1e-12)
+
+
+def test_frames_made_from_vectors_do_not_twist_round_a_pipe(tmp_path):
+    rows = [f"0,{100 * np.sin(t)},{100 * np.cos(t)},0,{np.sin(t)},{np.cos(t)}" for t in np.radians(range(0, 361, 10))]
+    R = Rotation.from_matrix(read(tmp_path, "p.csv", "\n".join(["x,y,z,nx,ny,nz", *rows])).poses[:, :3, :3])
+    assert_allclose(np.degrees((R[:-1].inv() * R[1:]).magnitude()), 10)
+
+
+def test_positions_alone_have_the_tool_pointing_down(tmp_path):
+    points = read(tmp_path, "p.txt", "0 0 0\n100 50 0\n")
+    assert_allclose(points.poses, [kuka(c=180), kuka(100, 50, c=180)], atol=1e-12)
+    assert points.spin_free and noted(points, "points down")
+
+
+def test_flipping_z_keeps_x(tmp_path):
+    assert_allclose(read(tmp_path, "p.csv", CLEAN, flip_z=True).poses, EXPECTED @ kuka(c=180), atol=1e-12)
+
+
+@pytest.mark.parametrize(
+    ("labels", "segments"), [(["", "4", "4.0", "-1"], [-1, 4, 4, -1]), (["left", "left", "", "right"], [0, 0, -1, 1])]
+)
+def test_a_segment_column_makes_paths_and_the_option_overrules_it(tmp_path, labels, segments):
+    text = "x,y,z,Segment\n" + "".join(f"{100 * n},0,0,{label}\n" for n, label in enumerate(labels))
+    assert read(tmp_path, "p.csv", text).segments.tolist() == segments
+    assert read(tmp_path, "p.csv", text, moves="path").segments.tolist() == [0] * 4
+    assert read(tmp_path, "p.csv", text, moves="lone").segments.tolist() == [-1] * 4
+
+
+@pytest.mark.parametrize(
+    ("text", "options", "x", "assumed"),
+    [
+        ("x,y,z\n0,0,0\n0.5,0,0", {}, 500, "assumed m,"),
+        ("x,y,z\n0,0,0\n500,0,0", {}, 500, "assumed mm"),
+        ("x,y,z\n0,0,0\n5,0,0", {"unit": "cm"}, 50, None),
+        ("X (in),Y,Z\n0,0,0\n5,0,0", {}, 127, None),
+        ("Units: inches\nx,y,z\n0,0,0\n5,0,0", {}, 127, None),
+        ("# X [m] Y [m] Z [m]\n0 0 0\n5 0 0", {}, 5000, None),
+        ("x\ty\tz\n0\t0\t0\n1,250\t0\t0", {"decimal": "point"}, 1250, "assumed mm"),
+        ("0,5 0,0 0,0\n250,5 1,5 2,5", {}, 250.5, "assumed mm"),
+    ],
+)
+def test_the_unit_comes_from_the_file_the_option_or_the_size(tmp_path, text, options, x, assumed):
+    points = read(tmp_path, "p.csv", text, **options)
+    assert millimetres(points)[1, 0] == pytest.approx(x)
+    assert noted(points, assumed) if assumed else not noted(points, "no unit")
+
+
+def test_roll_near_pi_is_taken_for_radians(tmp_path):
+    points = read(tmp_path, "p.csv", "x,y,z,roll,pitch,yaw\n0,0,0,3.14159,0,0\n100,0,0,3.14159,0,1")
+    assert noted(points, "assumed radians") and points.poses[0, 2, 2] == pytest.approx(-1)
+
+
+def test_columns_names_a_table_without_a_header_and_overrules_one_with(tmp_path):
+    values = TURNS.as_euler("xyz", degrees=True)
+    for header, columns in (("", "x,y,z,w,p,r"), ("", "xyzwpr"), ("X,Y,Z,Rx,Ry,Rz", [*"xyz", "roll", "pitch", "yaw"])):
+        assert_allclose(read(tmp_path, "p.csv", table(header, values), columns=columns).poses, EXPECTED, atol=1e-9)
+
+
+@pytest.mark.parametrize(
+    ("text", "columns"),
+    [
+        ("Line 1,,,,,,\n1,10,0,5,0,1,0\n2,50,0,5,0,0.6,0.8\n3,90,0,5,0.6,0,0.8", "skip,x,y,z,i,j,k"),
+        ("10,0,5,100\n50,0,5,\n90,0,5,", "x,y,z,skip"),
+        ("#1,10,0,5\n#2,50,0,5\n#3,90,0,5", "name,x,y,z"),
+    ],
+)
+def test_a_layout_that_the_numbers_settle_is_read_and_told(tmp_path, text, columns):
+    points = read(tmp_path, "p.csv", text)
+    assert_allclose(millimetres(points), [[10, 0, 5], [50, 0, 5], [90, 0, 5]])
+    assert noted(points, f"assumed the columns {columns}")
+
+
+@pytest.mark.parametrize(
+    ("text", "options", "message"),
+    [
+        (table("", TURNS.as_quat()), {}, "more than one way"),
+        (table("", TURNS.as_euler("xyz", degrees=True)), {}, "more than one way"),
+        ("1,0,0,0,0,0,1\n2,0,0,0,0,0,1\n3,0,0,0,0,0,1", {}, "more than one way"),
+        ("10,,5,100\n50,,5,100\n90,7,5,100", {}, "more than one way"),
+        (table("x,y,z,q1,q2,q3,q4", TURNS.as_quat()), {}, "makers differ"),
+        (table("x,y,z,Rx,Ry,Rz", TURNS.as_rotvec()), {}, "makers differ"),
+        (table("x,y,z,alpha,beta,gamma", TURNS.as_rotvec()), {}, "no complete orientation"),
+        (table("x,y,z,i,j,k,w", TURNS.as_quat()), {}, "more than one way"),
+        ("x,y,z,a,b\n0,0,100,10,20", {}, "no complete orientation"),
+        ("y,x,height\n0,0,100\n", {}, "line 1: there is no column z"),
+        ("x,y,z,x\n0,0,100,5", {}, "both hold x"),
+        ("x,y,z\n0,0,0\n5,0,0", {}, "metres or in mm"),
+        ("x,y,z\n500,0,0\n501,0,0", {}, "metres or in mm"),
+        ("x,y,z,a,b,c\n0,0,100,0,0,3.1416", {}, "degrees or radians"),
+        ("x [mm],y,z\n0,0,100", {"unit": "m"}, "the file is in mm"),
+        ("x [ft],y [ft],z [ft]\n0,0,100", {}, "unknown unit 'ft'"),
+        ("x\ty\tz\n0\t0\t0\n1,250\t0\t0", {}, "line 3: in '1,250' the mark could group"),
+        ("x,y,z\n10,5,20,5,30,5", {}, "line 2: has more cells"),
+        ("x;y;z\n10,5;20.5;30", {}, "line 2: y is '20.5'"),
+        ("x,y,z\n0,0,0\n\n100,,0", {}, "line 4: y is empty"),
+        ("x,y,z\n0,0,0\n#REF!,1,0", {}, "line 3: x is '#REF!'"),
+        ("x,y,z\n0,0,0\n1_0,1,0", {}, "line 3: x is '1_0'"),
+        ("x,y,z\n0,0,0\nnan,nan,nan", {}, "line 3: holds a number that is not finite"),
+        ('x,y,z\n0,0,0\n"12\n34",0,0', {}, "line 3: x is"),
+        ("100,abc,0\n0,0,0\n5,5,5", {}, "line 1: y is 'abc'"),
+        ("x,y,z\n0,0,0\nsecond side\n100,0,0", {}, "line 3: holds text"),
+        ('x,y,z,name\n0,0,0,"a\n100,0,0,b\n200,0,0,c', {}, "line 2: a quotation mark"),
+        ("x,y,z,qx,qy,qz,qw\n0,0,100,0,0,0,0", {}, "line 2: the quaternion"),
+        ("x,y,z,i,j,k\n0,0,100,0,0,0", {}, "line 2: the tool axis"),
+        ("x,y,z\n", {}, "no points"),
+        ("", {}, "no points"),
+        (CLEAN, {"columns": "x,y,z,rol,pitch,yaw"}, "did you mean 'roll'"),
+        (CLEAN, {"flipz": True}, "did you mean 'flip_z'"),
+        ("1," * 20_000, {}, "longer than the limit"),
+    ],
+    ids=lambda value: str(value)[:30],
+)
+def test_what_is_broken_or_open_to_doubt_is_refused_with_its_cause(tmp_path, text, options, message):
+    with pytest.raises(InputError, match=message):
+        read(tmp_path, "p.csv", text, **options)
+
+
+@pytest.mark.parametrize("oddity", ["", ",,\n", "x,y,z\n"])
+def test_a_long_table_keeps_every_row_and_its_line_numbers(tmp_path, oddity):
+    rows = [f"{n},{n % 7},0\n" for n in range(5000)]
+    text = "x,y,z\n" + "".join(rows[:3999]) + oddity + "".join(rows[3999:])
+    assert_allclose(millimetres(read(tmp_path, "p.csv", text))[:, 0], range(5000))
+    with pytest.raises(InputError, match=f"line {5002 + bool(oddity)}: z"):
+        read(tmp_path, "p.csv", text + "1,2,?\n")
+
+
+def test_more_poses_than_the_limit_are_refused(tmp_path):
+    with pytest.raises(InputError, match="limit of 1,000,000 poses"):
+        read(tmp_path, "p.csv", "x,y,z\n" + "11,2,3\n" * (model.MAX_POSES + 1))

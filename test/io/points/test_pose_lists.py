@@ -1,0 +1,83 @@
+import json
+
+import pytest
+import yaml
+from numpy.testing import assert_allclose
+from point_files import kuka, noted, read
+
+from workpiece_placement import InputError, load_job
+from workpiece_placement.io.points import is_pose_list
+
+EXPECTED = [kuka(1, 200, c=180), kuka(300, a=180)]
+POSES = [
+    {"position": {"x": 0.001, "y": 0.2, "z": 0.0}, "orientation": {"x": 1.0, "y": 0.0, "z": 0.0, "w": 0.0}},
+    {"orientation": {"w": 0.0, "z": 1.0, "y": 0.0, "x": 0.0}, "position": {"x": 0.3, "y": 0.0, "z": 0.0}},
+]
+HEADER = {"stamp": {"sec": 5, "nanosec": 0}, "frame_id": "part"}
+STAMPED = [{"header": HEADER, "pose": pose} for pose in POSES]
+
+
+def echo(*messages):
+    return "".join(yaml.safe_dump(message, sort_keys=False) + "---\n" for message in messages)
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        json.dumps(POSES),
+        echo(POSES).replace("0.001", "1e-3"),
+        echo({"header": HEADER, "poses": POSES}),
+        echo({"header": HEADER, "poses": POSES}, {"header": {**HEADER, "stamp": 6}, "poses": POSES}),
+        echo({"header": HEADER, "poses": STAMPED}),
+        echo(*STAMPED),
+        echo({"pose": POSES[0], "points": POSES}),
+        "- {X: 1, Y: 200, Z: 0, A: 0, B: 0, C: 180}\n- {X: 300, Y: 0, Z: 0, A: 180, B: 0, C: 0}",
+        "unit: cm\npoints:\n- {xyz: [0.1, 20, 0], rpy: [180, 0, 0]}\n- {xyz: [30, 0, 0], rpy: [0, 0, 180]}",
+        "- {position: [0.001, 0.2, 0], wxyz: [0, 1, 0, 0]}\n- {position: [0.3, 0, 0], wxyz: [0, 0, 0, 1]}",
+    ],
+    ids=["JSON", "YAML", "PoseArray", "repeated", "Path", "stream", "beside a pose", "pendant", "unit", "lists"],
+)
+def test_every_spelling_of_a_list_gives_the_same_job(tmp_path, text):
+    points = read(tmp_path, "p.yaml", text)
+    assert_allclose(points.poses, EXPECTED, atol=1e-12)
+    assert points.segments.tolist() == [-1, -1]
+    assert_allclose(load_job(tmp_path / "p.yaml").poses, EXPECTED, atol=1e-12)
+
+
+def test_several_lists_are_paths_and_a_pose_outside_them_is_no_point(tmp_path):
+    points = read(tmp_path, "p.yaml", echo([{"tool_offset": POSES[0], "paths": [{"poses": POSES}, {"poses": POSES}]}]))
+    assert points.segments.tolist() == [0, 0, 1, 1]
+    assert noted(points, "tool_offset is not applied")
+
+
+def test_bare_lists_are_read_by_the_option(tmp_path):
+    text = "[[1, 200, 0, 0, 1, 0, 0], [300, 0, 0, 0, 0, 0, 1]]"
+    assert_allclose(read(tmp_path, "p.json", text, columns="x,y,z,qw,qx,qy,qz").poses, EXPECTED, atol=1e-12)
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        (echo({"header": HEADER, "poses": [*POSES, "..."]}), "cut off after 2 items.*--full-length"),
+        (echo({"paths": [{"poses": POSES}, "..."]}), "cut off"),
+        (echo({"header": HEADER, "poses": "<sequence type: geometry_msgs/msg/Pose, length: 9>"}), "--no-arr"),
+        (echo({"poses": POSES}, {"poses": POSES[:1]}), "2 messages with different poses"),
+        (echo([STAMPED[0], {**STAMPED[1], "header": {"frame_id": "world"}}]), "different frames"),
+        (echo({"poses": [POSES[0], {"position": POSES[1]["position"]}]}), r"poses\[1\]: orientation.x is missing"),
+        (echo([POSES[0], 7]), r"\[1\]: expected a pose"),
+        ("- {position: [0, 0, 0.1], orientation: [0, 0, 0, 1]}", "makers differ"),
+        ("- {position: [0, 0, 0.1], orientation: down}", "no complete orientation"),
+        ("[[0, 0, 100, 0, 0, 0, 1]]", "bare list of 7 numbers"),
+        ("- {x: 1, y: true, z: 3}", "expected a number"),
+        ("a: 1", "no list of poses"),
+    ],
+    ids=range(12),
+)
+def test_a_cut_or_doubtful_list_is_refused_with_its_cause(tmp_path, text, message):
+    with pytest.raises(InputError, match=message):
+        read(tmp_path, "p.yaml", text)
+
+
+@pytest.mark.parametrize("document", [{"poses": POSES}, {"posses": POSES, "bounds": "free"}, "text", {}])
+def test_a_job_even_a_mistyped_one_is_not_taken_for_a_list(document):
+    assert not is_pose_list(document)
