@@ -133,15 +133,15 @@ def _call(node: Node, service: str, request: PlaceWorkpiece.Request, wait: float
 def _text(job: Job, request: PlaceWorkpiece.Request, response: PlaceWorkpiece.Response, as_json: bool) -> str:
     from .sending import placement_from, room_from
 
-    robot = job.robot
-    if not request.urdf:
+    robot, ours = job.robot, request.urdf or request.robot
+    if not ours:
         robot = replace(robot, name="node's robot", base_link=response.workpiece.header.frame_id)
     job = replace(job, robot=robot, notes=(*job.notes, *response.notes))
     placement, room = placement_from(response), room_from(response) or None
     if not as_json:
         return placement_summary(job, placement, room)
     result = result_mapping(job, placement, room)
-    if not request.urdf:
+    if not ours:
         result["robot"] = {"base": robot.base_link}
     return json.dumps(result) + "\n"
 

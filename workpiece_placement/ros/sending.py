@@ -17,7 +17,9 @@ from ..cell import Shape
 from ..errors import InputError
 from ..frames import Array, invert, to_rpy
 from ..io.result import POINT_KEYS, TEXT_LISTS
+from ..io.robot import BUILT_IN
 from ..job import CHOICES, Job
+from ..kinematics.kr6r900 import kr6r900
 from ..kinematics.robot import Robot
 from ..placement import Contact, Leeway, Placement
 from .geometry import from_point, from_transform, to_points, to_pose, to_poses
@@ -57,21 +59,37 @@ def job_request(job: Job) -> PlaceWorkpiece.Request:
         request.clearance, request.tip_length = cell.clearance, cell.tip_length
         if cell.link_radius is not None:
             request.link_radius = float(cell.link_radius)
-        for capsule in job.robot.body() if job.robot.body else ():
+        for capsule in job.robot.body() if job.robot.body and request.urdf else ():
             start, end = to_points([capsule.start, capsule.end])
             request.body.append(msg.Capsule(link=int(capsule.link), start=start, end=end, radius=float(capsule.radius)))
     return request
 
 
 def put_robot(request: PlaceWorkpiece.Request, robot: Robot) -> None:
-    """Send any robot, be it from xacro or a DH file, as a bare URDF of its chain."""
+    """Send any robot, be it from xacro or a DH file, in a form for which the node needs no file."""
+    chain = robot.chain
+    limits = enumerate(zip(chain.lower.tolist(), chain.upper.tolist()), 1)
+    request.limits = [msg.AxisLimit(axis=axis, lower=lower, upper=upper) for axis, (lower, upper) in limits]
+    if robot.body is kr6r900().body:
+        request.robot = BUILT_IN
+        return
+    # The meaning of S is read off the middles of the ranges. Centred ranges keep it; `limits` then narrows them.
+    document, zero = bare_urdf(robot), robot.arm.zero
+    half = np.maximum(chain.upper - zero, zero - chain.lower)
+    for limit, lower, upper in zip(document.iter("limit"), (zero - half).tolist(), (zero + half).tolist()):
+        limit.attrib.update(lower=repr(lower), upper=repr(upper))
+    request.urdf, request.base, request.tip = tostring(document, "unicode"), robot.base_link, robot.tip_link
+
+
+def bare_urdf(robot: Robot) -> Element:
+    """The robot's chain as a URDF with no shapes."""
     chain = robot.chain
     document = Element("robot", name=robot.name)
     SubElement(document, "link", name=robot.base_link)
 
     def attach(parent: str, child: str, T_parent_child: Array, name: str = "") -> Element:
         SubElement(document, "link", name=child)
-        joint = SubElement(document, "joint", name=name or f"{parent}->{child}", type="revolute" if name else "fixed")
+        joint = SubElement(document, "joint", name=name or f"{parent}-{child}", type="revolute" if name else "fixed")
         SubElement(joint, "parent", link=parent)
         SubElement(joint, "child", link=child)
         SubElement(joint, "origin", xyz=_text(T_parent_child[:3, 3]), rpy=_text(to_rpy(T_parent_child[:3, :3])))
@@ -81,19 +99,15 @@ def put_robot(request: PlaceWorkpiece.Request, robot: Robot) -> None:
     if not np.allclose(chain.T_base_mount, np.eye(4)):
         parent, offsets[0] = f"{robot.base_link}/base_link", invert(chain.T_base_mount) @ offsets[0]
         attach(robot.base_link, parent, chain.T_base_mount)
-    # The meaning of S is read off the middles of the ranges. Centred ranges keep it; `limits` then narrows them.
-    half = np.maximum(chain.upper - robot.arm.zero, robot.arm.zero - chain.lower)
-    ranges = np.column_stack([robot.arm.zero - half, robot.arm.zero + half, chain.speed])
+    ranges = np.column_stack([chain.lower, chain.upper, chain.speed])
     for axis, (name, link) in enumerate(zip(robot.joint_names, robot.link_names)):
         joint = attach(parent, link, offsets[axis], name)
         SubElement(joint, "axis", xyz=_text(chain.axes[axis]))
-        SubElement(joint, "limit", dict(zip(("lower", "upper", "velocity"), _text(ranges[axis]).split())))
+        SubElement(joint, "limit", dict(zip(("lower", "upper", "velocity"), _text(ranges[axis]).split())), effort="0")
         parent = link
     if robot.tip_link != parent:
         attach(parent, robot.tip_link, offsets[6])
-    request.urdf, request.base, request.tip = tostring(document, "unicode"), robot.base_link, robot.tip_link
-    limits = enumerate(zip(chain.lower.tolist(), chain.upper.tolist()), 1)
-    request.limits = [msg.AxisLimit(axis=axis, lower=lower, upper=upper) for axis, (lower, upper) in limits]
+    return document
 
 
 def placement_from(response: PlaceWorkpiece.Response) -> Placement:

@@ -1,0 +1,151 @@
+"""Requests to a real node: the answer, the TF that follows it, and the job's options."""
+
+import math
+
+import numpy as np
+import pytest
+from geometry_msgs.msg import Point, Pose, PoseStamped
+from ros_peer import Response, matrix, plate, request
+
+from workpiece_placement import msg
+from workpiece_placement.frames import frame, spun
+from workpiece_placement.kinematics.kr6r900 import kr6r900
+from workpiece_placement.srv import PlaceWorkpiece
+
+LEVEL = {"roll": [0.0], "pitch": [0.0]}
+TOOL = Pose(position=Point(z=0.1))
+
+
+def at(x, y, z):
+    return Pose(position=Point(x=x, y=y, z=z))
+
+
+def assert_hits(answer, poses, tool_length=0.0):
+    """The joints put the TCP on every pose."""
+    joints, spin = (np.array([getattr(point, key) for point in answer.points]) for key in ("joints", "spin"))
+    reached = kr6r900().forward(joints) @ frame((0, 0, tool_length))
+    assert np.abs(reached - spun(matrix(answer.workpiece.transform) @ poses, spin)).max() < 1e-6
+
+
+def test_a_request_with_only_poses_is_placed_and_its_frame_appears(peer):
+    poses = plate(centre=(3, 0, 0))
+    response = peer.call(PlaceWorkpiece.Request(process_frames=request(poses).process_frames))
+    assert response.success and response.outcome == Response.PLACED
+    assert [point.code for point in response.points] == [msg.ProcessPoint.OK] * len(poses)
+    assert response.margin == min(point.margin for point in response.points) > 0
+    assert_hits(response, poses)
+    assert any("built-in kr6r900" in note for note in response.notes)
+    heard = peer.ticks("workpiece", 1)[0]
+    assert heard.header.frame_id == response.workpiece.header.frame_id == "base_link"
+    assert heard.transform == response.workpiece.transform
+
+
+def test_a_second_success_moves_the_frame_and_nothing_else_does(peer):
+    for x in (0.5, 0.6):
+        placed = peer.call(request(frame_id="part", bounds=msg.Bounds(x=[x], **LEVEL)))
+        assert peer.ticks("part", 1)[0].transform.translation.x == pytest.approx(x)
+    assert (
+        peer.call(request(frame_id="part", bounds=msg.Bounds(x=[9.0]), time_limit=0.3)).outcome == Response.NOT_PLACED
+    )
+    assert peer.call(request(frame_id="part", initial=PoseStamped(pose=at(0.5, 0.1, 0.2))), "evaluate").success
+    assert peer.ticks("part", 1)[0].transform == placed.workpiece.transform
+
+
+@pytest.mark.parametrize("frame_id", ["world", "/base_link", "link_3", "tool0"])
+def test_a_frame_of_the_robot_or_the_world_is_never_moved(peer, frame_id):
+    response = peer.call(request(frame_id=frame_id))
+    assert response.workpiece.child_frame_id == "workpiece"
+    assert any(frame_id in note and "'workpiece'" in note for note in response.notes)
+
+
+def test_evaluate_keeps_the_pose_and_blames_the_points(peer):
+    response = peer.call(request(initial=PoseStamped(pose=at(0.9, 0.0, 0.3))), "evaluate")
+    assert np.allclose(matrix(response.workpiece.transform), frame((0.9, 0, 0.3)))
+    far, near = response.points[0], response.points[4]
+    assert not response.success and near.code == near.OK and not near.reason
+    assert far.code == far.OUT_OF_REACH and far.virtual_axis > 0.05 and "mm" in far.reason
+
+
+def test_a_part_in_millimetres_is_impossible_with_a_hint(peer):
+    response = peer.call(request(plate(radius=100.0), time_limit=60.0))
+    assert not response.success and response.impossible
+    assert any("mm" in hint or "millimetre" in hint for hint in response.hints)
+
+
+def test_runners_up_keep_the_demanded_margin(peer):
+    response = peer.call(request(min_margin=0.2, alternatives=2))
+    assert response.success and len(response.alternatives) == 2
+    for other in response.alternatives:
+        assert 0.2 <= other.margin <= response.margin and other.workpiece != response.workpiece
+        assert_hits(other, plate())
+
+
+def test_a_segment_keeps_one_configuration_and_spin_stays_in_its_range(peer):
+    response = peer.call(request(segments=[0] * 8, spin=[0.2, 0.6], tool=TOOL))
+    assert response.success and len({point.status for point in response.points}) == 1
+    assert all(0.2 - 1e-9 <= point.spin <= 0.6 + 1e-9 for point in response.points)
+    assert_hits(response, plate(), 0.1)
+
+
+def test_a_free_order_from_home_comes_back_as_a_trajectory(peer):
+    poses, home = plate()[[0, 4, 1, 5, 2, 6, 3, 7]], [0.0, -1.5, 1.5, 0.0, 0.5, 0.0]
+    fixed = msg.Bounds(x=[0.55], y=[0.0], z=[0.2], yaw=[0.0], **LEVEL)
+    given, free = (
+        peer.call(request(poses, bounds=fixed, objective="time", order=order, home=home, trajectory=True))
+        for order in ("given", "free")
+    )
+    assert sorted(free.order) == list(given.order) == list(range(8)) and free.travel_time < given.travel_time
+    visits = [list(point.positions) for point in free.trajectory.points]
+    assert visits == [home, *(list(free.points[index].joints) for index in free.order), home]
+    times = [point.time_from_start.sec + point.time_from_start.nanosec / 1e9 for point in free.trajectory.points]
+    assert np.diff(times).min() > 0 and times[-1] == pytest.approx(free.travel_time / 0.2)
+    assert free.trajectory.joint_names == list(kr6r900().joint_names)
+
+
+def test_a_tolerance_is_met_by_the_room_that_is_returned(peer):
+    response = peer.call(request(tolerance=msg.Tolerance(shift=0.02, turn=0.05), room=True))
+    assert response.success and len(response.room) == 12
+    assert all(way.amount >= (0.05 if "r" in way.direction else 0.02) for way in response.room)
+    assert not response.trajectory.points
+
+
+def test_narrowed_limits_hold(peer):
+    response = peer.call(request(limits=[msg.AxisLimit(axis=1, lower=0.5, upper=math.inf)]))
+    assert response.success and min(point.joints[0] for point in response.points) > 0.5
+
+
+def test_a_collision_names_its_bodies(peer):
+    wall = msg.Shape(name="wall", box=[0.05, 2.0, 2.0], pose=at(0.3, 0.0, 0.5))
+    response = peer.call(request(initial=PoseStamped(pose=at(0.6, 0.0, 0.3)), obstacles=[wall]), "evaluate")
+    assert {point.code for point in response.points} == {msg.ProcessPoint.COLLISION}
+    assert any("wall" in contact.bodies and contact.distance < 0 for contact in response.contacts)
+
+
+def test_parameters_fill_unset_fields_and_a_request_can_still_say_zero(peer):
+    assert peer.set({"tool.position": [0.0, 0.0, 0.1], "bounds.z": 0.25, "spin": 0.4, "min_margin": 1.5}).successful
+    assert not peer.call(request(initial=PoseStamped(pose=at(0.5, 0.1, 0.25))), "evaluate").success
+    inherited = peer.call(request(min_margin=0.0))
+    assert inherited.workpiece.transform.translation.z == pytest.approx(0.25)
+    assert [point.spin for point in inherited.points] == pytest.approx([0.4] * 8)
+    assert any("parameters" in note and "tool" in note for note in inherited.notes)
+    assert_hits(inherited, plate(), 0.1)
+
+    zero = peer.call(request(bounds=msg.Bounds(z=[0.0]), spin=[0.0], min_margin=0.0))
+    assert zero.workpiece.transform.translation.z == pytest.approx(0, abs=1e-9) and zero.success
+    assert {point.spin for point in zero.points} == {0}
+    assert_hits(peer.call(request(ignore_parameters=True)), plate(), 0.0)
+
+
+@pytest.mark.parametrize(
+    ("values", "cause"),
+    [
+        ({"objective": "margn"}, "did you mean 'margin'"),
+        ({"bounds.x": [1.0, 0.0]}, "above high"),
+        ({"tool.orientation": [0.0, 0.0, 0.0, 0.0]}, "quaternion is zero"),
+        ({"playback": "yes"}, "true or false"),
+        ({"robot": "arm.xacro"}, "read-only"),
+    ],
+)
+def test_a_bad_parameter_is_rejected_when_it_is_set(peer, values, cause):
+    result = peer.set(values)
+    assert not result.successful and cause in result.reason
