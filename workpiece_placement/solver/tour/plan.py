@@ -17,8 +17,8 @@ from .scout import other_placements
 from .sweep import MOST_AT_ONCE, quicker, roughly_ordered, swept
 
 # Shares of the time limit: the effort for any job, what each unit of a free order adds, and the most.
-_LEAST_EFFORT, _EFFORT_A_UNIT, _MOST_EFFORT = 0.07, 1 / 1400, 0.6
-_TO_MOVE = 0.1  # added where the part is moved
+_LEAST_EFFORT, _EFFORT_A_UNIT, _MOST_EFFORT = 0.06, 1 / 2200, 0.5
+_TO_MOVE = 0.08  # added where the part is moved
 _CONTENDERS = 6  # placements that get a tour of their own
 _WORTH_A_ROUND = 3e-3  # the share of the time that a round must save to be followed by another
 

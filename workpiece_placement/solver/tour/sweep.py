@@ -18,6 +18,7 @@ from .stretch import Draft, effort_of_check
 
 MOST_AT_ONCE = 2500  # units that are ordered as one problem
 _STRETCH = 400  # units at a time in a longer tour
+_ODD_SHARE = 0.37  # keeps the cuts between clusters off the round angles at which an axis often rests
 
 
 def swept(
@@ -45,7 +46,12 @@ def roughly_ordered(problem: Problem, placement: Placement) -> Placement:
     """The units along a space-filling curve through their joints, if that is quicker than their present order."""
     draft = _draft(problem, placement)
     entries, exits = draft.ends()
-    along = along_a_curve(placement.joints[entries] / problem.job.robot.chain.speed)
+    joints = placement.joints[entries]
+    # Far-apart clusters would flatten each other on one curve, so each configuration and half turn gets its own.
+    half_turns = np.floor(joints[:, [0, 3, 5]] / np.pi + _ODD_SHARE).astype(int) % 4
+    cluster = placement.status[entries] + half_turns @ (8, 32, 128)
+    clusters = [np.flatnonzero(cluster == some) for some in np.unique(cluster)]
+    along = np.concatenate([some[along_a_curve(joints[some] / problem.job.robot.chain.speed)] for some in clusters])
     problem.clock.effort += 1e-3 + 2e-6 * len(along)
     return quicker(placement, in_order(problem, placement, runs(entries[along], exits[along])))
 

@@ -13,8 +13,8 @@ from random import Random
 from .budget import Budget
 
 _EFFORT_A_LOOK = 2.2e-6
-_WALK = 12  # steps from neighbour to neighbour between the cuts of a kick
-_WARMTH = 0.12  # of a mean edge: how much longer a kick may typically leave the tour, at first
+_WALK = 30  # steps from neighbour to neighbour between the cuts of a kick
+_WARMTH = 0.2  # of a mean edge: how much longer a kick may typically leave the tour, at first
 
 
 class Cycle:
@@ -36,6 +36,7 @@ class Cycle:
         self._renumber(0, len(tour))
         edges = [cost[a][b] for a, b in zip(tour, tour[1:] + tour[:1]) if cost[a][b] >= 0]
         self._mean_edge, self._cuts = sum(edges) / len(edges), len(edges)
+        self._refused = 0  # moves tried and taken back
         self._noise = 1e-6 * self._mean_edge + 1e-9
 
     def descend(self, cities: Iterable[int], budget: Budget) -> float:
@@ -44,11 +45,14 @@ class Cycle:
         while waiting:
             city, _ = waiting.popitem()
             gain, touched = self._move_from(city, budget)
+            if self._refused:
+                budget.spend(self._refused * (1e-5 + 3e-8 * len(self.tour) + 1e-7 * len(self.one_way)))
+                self._refused = 0
             if touched:
                 total += gain
                 waiting.update(dict.fromkeys(touched))
             count += 1
-            if count % 128 == 0 and budget.out_of_time:
+            if count % 32 == 0 and budget.out_of_time:
                 break
         return total
 
@@ -59,7 +63,7 @@ class Cycle:
             before = self.tour[:], self.place[:]
             loss, touched = self._kick(random)
             loss -= self.descend(touched, budget)
-            budget.spend(4e-5 + 4e-8 * len(best))
+            budget.spend(7e-5 + 6e-8 * len(best))
             # Simulated annealing: early on a small loss is let through, to leave a deep hollow.
             if loss > self._noise + _WARMTH * self._mean_edge * budget.left / whole * random.expovariate(1):
                 self.tour, self.place = before
@@ -130,13 +134,14 @@ class Cycle:
 
     def _make(self, *exchanges: tuple[int, int, int, int]) -> bool:
         """Make the exchanges, unless that would turn some one-way pairs against the others."""
+        tour, place, size = self.tour, self.place, len(self.tour)
+        before = (tour[:], place[:]) if self.one_way else (tour, place)
         for exchange in exchanges:
             self._exchange(*exchange)
-        place, size = self.place, len(self.tour)
         if len({(place[b] - place[a]) % size for a, b in self.one_way}) <= 1:
             return True
-        for a, b, c, d in reversed(exchanges):
-            self._exchange(a, c, b, d)
+        tour[:], place[:] = before
+        self._refused += 1
         return False
 
     def _exchange(self, a: int, b: int, c: int, d: int) -> None:
