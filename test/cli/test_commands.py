@@ -186,3 +186,8 @@ def test_a_closed_pipe_ends_quietly():
     done = in_a_process("robot", "kr6r900", stdout=writing)
     os.close(writing)
     assert (done.returncode, done.stderr) == (141, b"")
+
+
+def test_a_fault_of_ours_does_not_pass_for_no_placement(run, monkeypatch):
+    monkeypatch.setattr(solver, "solve", lambda *_, **__: 1 / 0)
+    assert run("solve", "job.yaml")[:2] == (70, "")

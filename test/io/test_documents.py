@@ -54,8 +54,9 @@ def test_json_with_a_comment_and_a_trailing_comma_reads_as_yaml():
     ],
 )
 def test_a_broken_document_is_refused_with_its_cause(either_parser, text, cause):
-    with pytest.raises(InputError, match=f"^job.json: .*{cause}"):
-        parse_document(text, "job.json")
+    source = "job.json" if text.startswith("{") else "job.yaml"
+    with pytest.raises(InputError, match=f"^{source}: .*{cause}"):
+        parse_document(text, source)
 
 
 def alias_chain(levels, form):

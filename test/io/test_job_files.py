@@ -55,6 +55,7 @@ def test_stated_units_apply_to_every_length_and_angle(tmp_path, encoding, newlin
     assert np.allclose([job.tool[2, 3], job.tolerance.shift, job.time_limit], [0.15, 0.005, 0.5])
     assert np.allclose(np.degrees([*job.spin, job.min_margin, job.tolerance.turn]), [-45, 45, 9, 18])
     assert np.allclose(job.home, [0, -half, half, 0, 0, 0])
+    assert ["not UTF-8" in note for note in job.notes] == [True] * (encoding == "cp1252")
     assert np.allclose(np.degrees(job.robot.chain.lower), [-170, -190, -120, -90, -120, -180])
     assert np.allclose(np.degrees(job.robot.chain.upper), [170, 45, 156, 90, 120, 350])
 

@@ -143,10 +143,12 @@ def test_a_name_never_becomes_a_formula(name):
 
 
 def test_the_summary_gives_the_frame_as_it_is_typed_and_rounds_the_room_down():
-    text = placement_summary(JOB, GOOD, [Leeway("+x", 0.01299, 1, "A5"), Leeway("-rz", np.pi / 2, None, "")])
+    text = placement_summary(
+        JOB, GOOD, [Leeway("+x", 0.01299, 1, "A5"), Leeway("-rz", np.pi / 2, None, "part hits floor")]
+    )
     for part in ("{X 500.000, Y -250.000, Z 100.000, A 30.000, B 20.000, C 10.000}", "x: 0.500000", "read as mm"):
         assert part in text
-    assert "12.9 mm  point 1 (rib): A5" in text and "90.0°" in text and "Cables." in text
+    assert "12.9 mm  point 1 (rib): A5" in text and "90.0°    part hits floor" in text and "Cables." in text
 
 
 def test_the_summary_of_a_failure_blames_and_warns():

@@ -126,3 +126,16 @@ def test_a_failing_xacro_is_an_input_error(tmp_path, content, cause):
 def test_an_expanded_file_that_keeps_the_xacro_namespace_is_plain_urdf(tmp_path):
     (tmp_path / "a.urdf").write_text(urdf(plain_arm()).replace("<robot", '<robot xmlns:xacro="x"'))
     assert load_robot(tmp_path / "a.urdf").tip_link == "tool0"
+
+
+def test_the_shipped_urdfs_collision_shapes_enclose_the_built_in_capsules():
+    def depth(point, capsule):
+        spine = capsule.end - capsule.start
+        share = np.clip((point - capsule.start) @ spine / (spine @ spine or 1), 0, 1)
+        return capsule.radius - np.linalg.norm(point - capsule.start - share * spine)
+
+    read, rng = load_robot(resource("urdf/kr6r900.urdf")).body(), np.random.default_rng(0)
+    for capsule in kr6r900().body():
+        for share, way in zip(rng.uniform(-0.3, 1.3, 30).clip(0, 1), rng.normal(size=(30, 3))):
+            point = capsule.start + share * (capsule.end - capsule.start) + capsule.radius * way / np.linalg.norm(way)
+            assert max(depth(point, other) for other in read if other.link == capsule.link) > -2e-4

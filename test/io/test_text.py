@@ -89,3 +89,8 @@ def test_writing_keeps_line_ends_links_and_permissions(tmp_path):
 def test_a_path_that_cannot_be_written_is_known_beforehand(tmp_path, name, cause):
     with pytest.raises(InputError, match=cause):
         check_output(f"{tmp_path}/{name}")
+
+
+def test_one_stray_byte_does_not_garble_the_rest_of_a_utf_8_file(tmp_path):
+    (tmp_path / "a").write_bytes(TEXT.encode() + b"# \xe9")
+    assert read_text(tmp_path / "a").startswith(TEXT)

@@ -20,7 +20,7 @@ obstacles:
   - {name: post, box: [100, 100, 800], pose: {position: {x: -600, y: 600, z: 400}}}
 part:
   - {name: plate, box: [140, 120, 40], pose: {position: {x: 50, y: 40, z: 20}}}
-tool_shapes:
+tool_shape:
   - {name: drill, cylinder: {radius: 10, length: 120}, pose: {position: {z: 60}}}
 clearance: 5
 link_radius: 60

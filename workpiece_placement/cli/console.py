@@ -14,7 +14,7 @@ from contextlib import contextmanager
 from ..errors import InputError
 
 PROGRAM = "workpiece-placement"
-PLACED, NOT_PLACED, BAD_INPUT, INTERRUPTED, BROKEN_PIPE = 0, 1, 2, 130, 141
+PLACED, NOT_PLACED, BAD_INPUT, FAULT, INTERRUPTED, BROKEN_PIPE = 0, 1, 2, 70, 130, 141
 
 _IN_ASCII = {"°": " deg", "±": "+/-", "×": "x", "≥": ">=", "≤": "<=", "…": "...", "–": "-"}
 _QUIET_SECONDS = 0.5  # a shorter run shows no progress

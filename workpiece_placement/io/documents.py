@@ -31,7 +31,8 @@ def parse_documents(text: str, source: str) -> list[Any]:
     """Every document that is not empty. YAML separates them by `---`, as `ros2 topic echo` does."""
     with naming(source):
         _check_size(text)
-        if not re.match(r"\s*[\[{]", text):
+        meant_as_json = source.lower().endswith(".json")
+        if not meant_as_json and not re.match(r"\s*[\[{]", text):
             return _from_yaml(text)
         try:
             return [_shallow(json.loads(text, object_pairs_hook=_without_duplicates))]
@@ -43,13 +44,12 @@ def parse_documents(text: str, source: str) -> list[Any]:
             raise
         except ValueError:
             raise InputError("holds a number with too many digits") from None
-        meant_as_json = source.lower().endswith(".json")
         if meant_as_json and len(text) > _RETRY_AS_YAML:
             raise broken
         try:
             return _from_yaml(text)
         except InputError as error:
-            raise (broken if meant_as_json else error) from None
+            raise (broken if meant_as_json and "not valid YAML" in str(error) else error) from None
 
 
 def mapping_of(value: object, field: str, keys: Iterable[str], required: Iterable[str] = ()) -> Mapping[str, Any]:
@@ -69,7 +69,8 @@ def check_version(mapping: Mapping[str, Any], newest: int) -> None:
     """Refuse a file from a later release before anything in it is misunderstood."""
     version = mapping.get("version", 1)
     if isinstance(version, bool) or version not in range(1, newest + 1):
-        raise InputError(f"version: this release reads version {newest}, not {reprlib.repr(version)}")
+        checks.number(version, "version")
+        raise InputError(f"version: this release reads version {newest}, not {version}")
 
 
 @contextmanager
@@ -88,8 +89,8 @@ def _from_yaml(text: str) -> list[Any]:
 
     if len(text) > MAX_YAML_BYTES:
         raise InputError(f"is larger than the limit of {MAX_YAML_BYTES / 2**20:g} MiB for YAML; use JSON or CSV")
-    if text.count("position") > MAX_POSES:
-        raise InputError(f"holds more than the limit of {MAX_POSES:,} poses")
+    if any(text.count(mark) > MAX_POSES for mark in ("position", "- ", "*")):
+        raise InputError(f"holds more than the limit of {MAX_POSES:,} poses, list items or aliases for YAML")
     return yaml_documents(text)
 
 
@@ -99,7 +100,7 @@ def _check_size(text: str) -> None:
         return
     start = max(text.find('"poses"'), 0)
     end = text.find("]", start)
-    if text.count('"position"', start, end) > MAX_POSES:
+    if any(text.count(key, start, end) > MAX_POSES for key in ('"position"', '"C"', '"c"')):
         raise InputError(f"holds more than the limit of {MAX_POSES:,} poses")
     if text.count("[") + text.count("{") > MAX_COLLECTIONS:
         raise InputError(f"holds more than the limit of {MAX_COLLECTIONS:,} lists and mappings")
@@ -108,8 +109,8 @@ def _check_size(text: str) -> None:
 
 
 def _shallow(document: Any) -> Any:
-    level = [document]
-    for _ in range(MAX_NESTING):
+    level = [[document]]
+    for _ in range(MAX_NESTING + 1):
         contents = (item.values() if type(item) is dict else item for item in level)
         level = [value for values in contents for value in values if type(value) in (dict, list)]
     if level:

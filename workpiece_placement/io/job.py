@@ -6,6 +6,7 @@ import math
 import re
 import reprlib
 from collections.abc import Iterator, Mapping
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -22,7 +23,7 @@ from .documents import check_version, mapping_of, naming, parse_documents
 from .points import OPTIONS, Points, is_point_file, is_pose_list, load_points
 from .poses import pose_from_mapping, poses_from_list
 from .robot import BUILT_IN, robot_from_entry
-from .text import PathLike, locate, read_text
+from .text import PathLike, decode, encoding_is_guessed, locate, read_bytes
 from .units import UNIT_KEYS, Units, interval
 
 VERSION = 1
@@ -41,11 +42,19 @@ def load_job(path: PathLike) -> Job:
 def job_from_file(path: PathLike, robot: Robot | None = None, options: Mapping[str, object] | None = None) -> Job:
     """As `load_job`, with another `robot` than the file's, and `options` for reading its point file."""
     path, options = Path(path), options or {}
-    document = None if options.get("format") else _job_document(path, options)
+    if path.suffix.lower() in (".urdf", ".xacro"):
+        raise InputError(f"{path}: is a robot, not a job; name it with --robot, or under a job's robot key")
+    # Notepad saves job.yaml as job.yaml.txt.
+    surely_points = options.get("format") or (is_point_file(path) and path.suffix.lower() != ".txt")
+    data = b"" if surely_points else read_bytes(path)
+    document = None if surely_points else _job_document(decode(data, str(path)), path, options)
     if document is None:
         return _job({}, load_points(path, **options), path.parent, robot)
     with naming(path):
-        return job_from_mapping(_with_options(document, options), path.parent, robot)
+        job = job_from_mapping(_with_options(document, options), path.parent, robot)
+    if encoding_is_guessed(data):
+        return replace(job, notes=(*job.notes, f"{path.name} is not UTF-8; if names look wrong, save it as UTF-8."))
+    return job
 
 
 def job_from_mapping(mapping: object, folder: Path | None, robot: Robot | None = None) -> Job:
@@ -67,14 +76,9 @@ def bounds_from_mapping(value: object, units: Units) -> Bounds:
     return Bounds.from_ranges(ranges, reference)
 
 
-def _job_document(path: Path, options: Mapping[str, object]) -> Any:
+def _job_document(text: str, path: Path, options: Mapping[str, object]) -> Any:
     """The parsed file if it is a job; None if it is a point file."""
     suffix = path.suffix.lower()
-    if suffix in (".urdf", ".xacro"):
-        raise InputError(f"{path}: is a robot, not a job; name it with --robot, or under a job's robot key")
-    if is_point_file(path) and suffix != ".txt":  # Notepad saves job.yaml as job.yaml.txt
-        return None
-    text = read_text(path)
     # A long list of poses is worth telling by its start, so that it is parsed only once.
     if _LIST_START.match(text) or (suffix not in (".yaml", ".yml", ".json") and not _JOB_SIGN.search(text)):
         return None

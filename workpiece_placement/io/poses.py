@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 import reprlib
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from itertools import chain
 from operator import itemgetter
 from typing import Any
@@ -45,13 +45,13 @@ def poses_from_list(values: object, field: str, units: Units | None = None) -> A
         raise InputError(f"{field}: expected a list of poses, got {reprlib.repr(values)}")
     if len(values) > MAX_POSES:
         raise InputError(f"{field}: {len(values):,} poses are more than the limit of {MAX_POSES:,}")
-    rows = _plain_rows(values)
-    if rows is not None:
-        return frame(rows[:, :3] * units.metres, from_quaternion_xyzw(rows[:, 3:]))
+    for all_at_once in (_plain_ros_poses, _plain_pendant_poses):
+        if (poses := all_at_once(values, units)) is not None:
+            return poses
     poses = np.array([_pose(value, f"{field}[{i}]", units, complete=True) for i, value in enumerate(values)])
-    if len(values) and np.abs(poses[:, :3, 3]).max() < _LEAST_PENDANT_SIZE * LENGTHS["mm"]:
+    if np.abs(poses[:, :3, 3]).max() < _LEAST_PENDANT_SIZE * LENGTHS["mm"]:
         _refuse_likely_metres([p for value in values if (p := _pendant_values(value, field))], field, units)
-    return poses.reshape(-1, 4, 4)
+    return poses
 
 
 def pose_to_mapping(T: Array) -> dict[str, dict[str, float]]:
@@ -67,26 +67,54 @@ def pose_to_pendant(T: Array) -> dict[str, float]:
     return dict(zip("XYZABC", [*(T[:3, 3] * 1000).tolist(), *np.degrees(to_rpy(T[:3, :3]))[::-1].tolist()]))
 
 
-def _plain_rows(values: list[Any] | tuple[Any, ...]) -> Array | None:
-    """Rows (K, 7) if every pose is sound and exactly as ROS prints it: the quick way for long lists."""
-    position, orientation = itemgetter(*"xyz"), itemgetter(*"xyzw")
-    try:
-        parts = list(chain.from_iterable(map(itemgetter("position", "orientation"), values)))
-        numbers = list(chain.from_iterable(position(p) + orientation(q) for p, q in zip(parts[::2], parts[1::2])))
-        keys = sum(map(len, values)) + sum(map(len, parts))
-        if keys != 9 * len(values) or not set(map(type, numbers)) <= {int, float}:
-            return None
-        rows = np.array(numbers, float).reshape(-1, 7)
-    except (KeyError, TypeError, OverflowError):
+def _plain_ros_poses(values: Sequence[Any], units: Units) -> Array | None:
+    """The quick way for a long list: all at once, if every pose is sound and exactly as ROS prints it."""
+    parts = _flattened(values, ("position", "orientation"))
+    if parts is None:
         return None
-    sound = (np.abs(rows) < 1e100).all() and (np.abs(rows[:, 3:]).max(1) >= _SHORTEST_QUATERNION).all()
-    return rows if sound else None
+    positions, quaternions = _number_rows(parts[::2], "xyz"), _number_rows(parts[1::2], "xyzw")
+    if positions is None or quaternions is None or (np.abs(quaternions).max(1) < _SHORTEST_QUATERNION).any():
+        return None
+    return frame(positions * units.metres, from_quaternion_xyzw(quaternions))
+
+
+def _plain_pendant_poses(values: Sequence[Any], units: Units) -> Array | None:
+    """The same for X, Y, Z, A, B, C as bare numbers, in units that are beyond doubt."""
+    rows = _number_rows(values, "XYZABC" if isinstance(values[0], Mapping) and "X" in values[0] else "xyzabc")
+    if rows is None or np.abs(rows[:, :3]).max() < _LEAST_PENDANT_SIZE:
+        return None
+    units = _pendant_units(units)
+    return frame(rows[:, :3] * units.metres, from_rpy(rows[:, :2:-1] * units.radians))
+
+
+def _flattened(mappings: Sequence[Any], keys: Sequence[str]) -> list[Any] | None:
+    """The values of mappings that all have just these keys."""
+    try:
+        values = list(chain.from_iterable(map(itemgetter(*keys), mappings)))
+    except (KeyError, TypeError):
+        return None
+    return values if sum(map(len, mappings)) == len(values) else None
+
+
+def _number_rows(mappings: Sequence[Any], keys: str) -> Array | None:
+    numbers = _flattened(mappings, keys)
+    if numbers is None or not set(map(type, numbers)) <= {int, float}:
+        return None
+    try:
+        rows = np.array(numbers, float).reshape(-1, len(keys))
+    except OverflowError:
+        return None
+    return rows if (np.abs(rows) < 1e100).all() else None
+
+
+def _pendant_units(stated: Units) -> Units:
+    return Units(stated.unit or "mm", stated.angle_unit or "deg")
 
 
 def _pose(value: object, field: str, units: Units, complete: bool) -> Array:
     pendant = _pendant_values(value, field)
     if pendant is not None:
-        units = Units(units.unit or "mm", units.angle_unit or "deg")
+        units = _pendant_units(units)
         position = [units.length(pendant[key], f"{field}.{key}") for key in "xyz"]
         return frame(position, from_rpy([units.angle(pendant[key], f"{field}.{key}") for key in "cba"]))
     if not isinstance(value, Mapping):

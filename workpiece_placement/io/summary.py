@@ -27,7 +27,7 @@ def placement_summary(job: Job, placement: Placement, room: Sequence[Leeway] | N
         f"{frame_title} {job.robot.base_link}": _workpiece(job.robot, placement.workpiece),
         "Points": _points(job, placement),
         "To blame": _blame(job, placement),
-        "Too close": _contacts(job, placement),
+        "Too close": contact_lines(job, placement),
         "What would work": placement.hints,
         "Room before a point fails": [_leeway(job, way) for way in room or ()],
         f"Runners-up, in {job.robot.base_link}": [
@@ -64,7 +64,7 @@ def robot_summary(robot: Robot) -> str:
     }
     sections = {
         "Axes": axes,
-        "Geometry": [f"{name:<29}{_fixed(length * 1000, 1):>8} mm" for name, length in lengths.items()],
+        "Geometry": [f"{name:<29}{fixed(length * 1000, 1):>8} mm" for name, length in lengths.items()],
         f"{robot.tip_link} with all joints at zero": _frame(robot.forward(np.zeros(6))),
         "Notes and assumptions": robot.notes,
     }
@@ -73,7 +73,7 @@ def robot_summary(robot: Robot) -> str:
 
 def pendant_text(T: Array) -> str:
     """A frame as it is typed into a KUKA pendant."""
-    return "{" + ", ".join(f"{key} {_fixed(value, 3)}" for key, value in pose_to_pendant(T).items()) + "}"
+    return "{" + ", ".join(f"{key} {fixed(value, 3)}" for key, value in pose_to_pendant(T).items()) + "}"
 
 
 def printable(text: str) -> str:
@@ -109,8 +109,8 @@ def _workpiece(robot: Robot, T_base_part: Array) -> list[str]:
 
 
 def _frame(T: Array, label: str = "frame (mm, deg)") -> list[str]:
-    position = ", ".join(f"{key}: {_fixed(value, 6)}" for key, value in zip("xyz", T[:3, 3]))
-    quaternion = ", ".join(f"{key}: {_fixed(value, 7)}" for key, value in zip("xyzw", to_quaternion_xyzw(T[:3, :3])))
+    position = ", ".join(f"{key}: {fixed(value, 6)}" for key, value in zip("xyz", T[:3, 3]))
+    quaternion = ", ".join(f"{key}: {fixed(value, 7)}" for key, value in zip("xyzw", to_quaternion_xyzw(T[:3, :3])))
     return [
         f"{label:<19}{pendant_text(T)}",
         f"position (m)       {{{position}}}",
@@ -142,7 +142,7 @@ def _blame(job: Job, placement: Placement) -> Iterator[str]:
         yield f"and {len(failing) - _MOST_LISTED:,} more; --csv and --json list them all"
 
 
-def _contacts(job: Job, placement: Placement) -> list[str]:
+def contact_lines(job: Job, placement: Placement) -> list[str]:
     """The worst contact of each pair of bodies."""
     worst = {contact.bodies: contact for contact in sorted(placement.contacts, key=lambda c: -c.distance)}
     lines = []
@@ -157,10 +157,10 @@ def _leeway(job: Job, way: Leeway) -> str:
     # Rounded down, so that the figure shown still holds.
     scale, unit = (math.degrees(1), "°") if "r" in way.direction else (1000, " mm")
     amount = f"{np.floor(way.amount * scale * 10) / 10:7.1f}{unit:<3}"
-    cause = "or more" if way.point is None else f"{job.label(way.point)}: {way.reason}"
+    cause = way.reason if way.point is None else f"{job.label(way.point)}: {way.reason}"
     return f"{way.direction:<3} {amount}  {cause}"
 
 
-def _fixed(value: float, digits: int) -> str:
+def fixed(value: float, digits: int) -> str:
     """With no minus before a zero."""
     return f"{round(float(value), digits) + 0.0:.{digits}f}"

@@ -91,12 +91,27 @@ def decode(data: bytes, source: str, encoding: str | None = None) -> str:
     except ValueError as error:
         if encoding:
             raise InputError(f"{source}: is not valid {encoding} text: {error}") from None
-        text = data.removeprefix(codecs.BOM_UTF8).decode("cp1252", "replace")
+        text = _guessed(data)
     if "\0" in text:
         raise InputError(f"{source}: is a binary file, not text")
     if "\r" in text:
         text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
     return text.lstrip("\ufeff").removesuffix("\x1a")  # DOS tools end a file with Ctrl-Z
+
+
+def encoding_is_guessed(data: bytes) -> bool:
+    """Whether `decode` has to guess, so that letters outside ASCII may come out wrong."""
+    if data.isascii() or _wide_encoding(data):
+        return False
+    return data.decode("utf-8", "replace").encode() != data
+
+
+def _guessed(data: bytes) -> str:
+    """UTF-8 with a few stray bytes, or else Windows-1252."""
+    text = data.decode("utf-8", "replace")
+    stray = text.count("\ufffd")
+    sound = len(text) - len(text.encode("ascii", "ignore")) - stray
+    return text if sound > stray or data.startswith(codecs.BOM_UTF8) else data.decode("cp1252", "replace")
 
 
 def _wide_encoding(data: bytes) -> str | None:

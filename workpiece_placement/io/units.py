@@ -100,5 +100,6 @@ def interval(value: object, field: str, convert: Callable[[object, str], float])
 
 def _unit_name(value: object, field: str, table: Mapping[str, float]) -> str:
     if isinstance(value, str):
-        value = _SPELLINGS.get(value.lower(), value.lower())
+        word = value.strip().lower()
+        value = _SPELLINGS.get(word, word)
     return checks.one_of(value, field, table, "unit")
