@@ -9,7 +9,7 @@ from trials import SOLVERS, Outcome, Trial, measured
 
 _JOBS = {10: 10, 30: 20, 100: 20, 300: 10, 1000: 10, 10_000: 3, 100_000: 3}  # of each size
 _QUICK_JOBS = {2: 1}
-_LIMIT, _SQP_LIMIT = 10.0, {"compact": 60.0, "tight": 20.0}  # seconds for one job
+_LIMIT, _SQP_LIMIT = 10.0, {"compact": 45.0, "tight": 20.0}  # seconds for one job
 
 
 def side_by_side(seed: int, quick: bool) -> str:

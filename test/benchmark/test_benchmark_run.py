@@ -29,11 +29,12 @@ def run(*arguments):
 def test_a_quick_run_prints_every_table_and_fills_in_the_page(tmp_path, module):
     page, sections = tmp_path / "page.md", module("run").SECTIONS
     shutil.copy(ROOT / "docs" / "benchmarks.md", page)
-    done = run("--quick", "--write", page, *sections)
+    done = run("--quick", "--write", page)
     assert done.returncode == 0, done.stderr
     for name in sections:
         printed = re.search(rf"## {name}\n\n((?:\|.*\|\n){{3,}})", done.stdout)
         assert f"<!-- {name} -->\n\n{printed[1]}\n<!-- end -->" in page.read_text("utf-8")
+    assert "| --- |" in done.stdout.partition("## tours")[2]
     assert re.search(r"\| compact \| 2 (\| 1/1, [\d.]+ m?s, \d+ MB ){4}\|", done.stdout)
 
 
