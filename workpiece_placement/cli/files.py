@@ -11,6 +11,7 @@ from ..errors import InputError
 from ..io.output import check_output, same_file, write_whole
 from ..job import Job
 from ..placement import Placement
+from ..report.libraries import require_libraries
 from .console import complain
 
 
@@ -23,6 +24,8 @@ class OutputFiles:
         self.inputs = inputs  # may still grow: a link's mesh is read when the search needs it
         self.remarks: list[str] = []
         self.quiet = flags.json
+        if "report" in self.paths:
+            require_libraries()
         for path in self.paths.values():
             check_output(path, inputs)
         for (one, path), (other, other_path) in combinations(self.paths.items(), 2):

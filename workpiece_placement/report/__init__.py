@@ -1,0 +1,1 @@
+"""One HTML page about a job and its answer, which needs no network and no ROS."""

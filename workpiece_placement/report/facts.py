@@ -1,0 +1,172 @@
+"""The page's words and figures. All of it is plain text, which the template escapes."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from ..bounds import COORDINATES
+from ..frames import Array, invert
+from ..io.poses import pose_to_pendant
+from ..io.result import assumptions
+from ..io.summary import contact_lines, fixed, pendant_text
+from ..job import Job
+from ..placement import Code, Leeway, Placement
+from ..solver.messages import blamed, reached
+
+CODE_WORDS = [code.name.lower().replace("_", " ") for code in Code]
+_MOST_BLAMED = 10
+_AIMS = {"margin": "the largest margin", "reach": "the first placement that works", "time": "the least travel time"}
+
+
+def facts(job: Job, placement: Placement, room: Sequence[Leeway]) -> dict[str, Any]:
+    """Everything that can be read without the page's script."""
+    T_mount_part = invert(job.robot.chain.T_base_mount) @ placement.workpiece
+    return {
+        "verdict": _verdict(placement),
+        "remarks": _remarks(job, placement),
+        "frame": _frame(placement.workpiece),
+        "pendant": pendant_text(placement.workpiece),
+        "from_mount": None if np.allclose(T_mount_part, placement.workpiece, 0, 1e-7) else pendant_text(T_mount_part),
+        "figures": _figures(job, placement),
+        "blame": _blame(job, placement),
+        "contacts": contact_lines(job, placement),
+        "room": _room(job, room),
+        "runners_up": [
+            (_frame(other.workpiece), _degrees(other.margin), f"{other.travel_time:.2f} s")
+            for other in placement.alternatives
+        ],
+        "asked": _asked(job),
+        "assumed": assumptions(job),
+    }
+
+
+def tally(placement: Placement) -> str:
+    """Such as "28 of 30 points ok"."""
+    count = len(placement.codes)
+    return f"{count - np.count_nonzero(placement.codes):,} of {count:,} point{'s' * (count > 1)} ok"
+
+
+def _verdict(placement: Placement) -> str:
+    count, failing = len(placement.codes), int(np.count_nonzero(placement.codes))
+    if placement.success:
+        return "Placed: the point is reached" if count == 1 else f"Placed: all {count:,} points are reached"
+    what = "the point fails" if count == 1 else f"{failing:,} of {count:,} points fail{'s' * (failing == 1)}"
+    return f"{'Impossible' if placement.impossible else 'Not placed'}: {what}"
+
+
+def _remarks(job: Job, placement: Placement) -> str:
+    """The message, without the sentences that the page has a place of their own for."""
+    message = placement.message
+    for said in (reached(placement) if placement.success else blamed(job, placement), *placement.hints):
+        message = message.replace(said, "")
+    return " ".join(message.split())
+
+
+def _frame(T: Array) -> dict[str, str]:
+    return {key: fixed(value, 3) for key, value in pose_to_pendant(T).items()}
+
+
+def _figures(job: Job, placement: Placement) -> list[tuple[str, str, str]]:
+    """A title, a value and a note each."""
+    ok = np.flatnonzero(placement.codes == 0)
+    figures = []
+    if not placement.success:
+        counts = np.bincount(placement.codes).tolist()
+        causes = ", ".join(f"{count:,} {CODE_WORDS[code]}" for code, count in enumerate(counts) if code and count)
+        figures.append(("Failing points", f"{len(placement.codes) - len(ok):,}", causes))
+    if len(ok):
+        least = int(ok[placement.margins[ok].argmin()])
+        title = "Least margin" if placement.success else "Least margin of the rest"
+        figures.append((title, _degrees(placement.margins[least]), f"at {job.label(least)}"))
+        statuses = np.unique(placement.status[ok]).tolist()
+        figures.append(("Configurations", str(len(statuses)), "status S " + ", ".join(map(str, statuses))))
+    if placement.success:
+        figures.append(("Travel time", f"{placement.travel_time:,.2f} s", "a lower bound, not a cycle time"))
+    unchecked = ("not checked", "the job describes no cell")
+    # Only the points that the arm can reach are tested for collisions.
+    found = "found" if placement.contacts else "none" if placement.success else "none found"
+    figures.append(("Collisions", *(unchecked if job.cell is None else (found, "among the bodies that were checked"))))
+    return figures
+
+
+def _blame(job: Job, placement: Placement) -> list[dict[str, Any]]:
+    """The worst failing points, with each kind of failure among them."""
+    failing = np.flatnonzero(placement.codes)
+    failing = failing[np.argsort(placement.margins[failing], kind="stable")]
+    _, worst_of_a_kind = np.unique(placement.codes[failing], return_index=True)
+    ranks = list(dict.fromkeys([*worst_of_a_kind.tolist(), *range(min(len(failing), _MOST_BLAMED))]))
+    return [
+        {
+            "index": index,
+            "label": job.label(index),
+            "code": CODE_WORDS[placement.codes[index]],
+            "reason": placement.reasons.get(index, ""),
+        }
+        for index in failing[sorted(ranks[:_MOST_BLAMED])].tolist()
+    ]
+
+
+def _room(job: Job, room: Sequence[Leeway]) -> dict[str, list[dict[str, Any]]]:
+    tables = {}
+    for title, turns, scale, unit in (("Shift along", False, 1000, " mm"), ("Turn about", True, math.degrees(1), "°")):
+        ways = [way for way in room if ("r" in way.direction) == turns]
+        rows = [
+            {
+                "direction": way.direction.replace("r", "").replace("-", "−").upper(),
+                # Rounded down, so that the figure shown still holds.
+                "amount": f"{'≥ ' * (way.point is None)}{math.floor(way.amount * scale * 10) / 10:.1f}{unit}",
+                "share": round(100 * way.amount / (max(other.amount for other in ways) or 1), 1),
+                "least": way.amount == min(other.amount for other in ways),
+                "index": way.point,
+                "label": "" if way.point is None else job.label(way.point),
+                "reason": way.reason,
+            }
+            for way in ways
+        ]
+        if rows:
+            tables[title] = rows
+    return tables
+
+
+def _asked(job: Job) -> dict[str, str]:
+    """The job, so that the page stands without its file."""
+    robot, segments = job.robot, int(np.count_nonzero(np.diff(job.joined.astype(int)) == 1))
+    asked = {
+        "Robot": f"{robot.name}, from {robot.base_link} to {robot.tip_link}",
+        "Tool": f"{pendant_text(job.tool)} in {robot.tip_link}",
+        "Points": f"{len(job.poses):,}" + (f", with {segments:,} segment{'s' * (segments > 1)}" if segments else ""),
+        "Order": "as given" if job.order == "given" else "free",
+        "Spin": _range(*np.degrees(job.spin), "°"),
+        "Bounds": _bounds(job),
+        "Aim": _AIMS[job.objective],
+        "Margin demanded": _degrees(job.min_margin),
+    }
+    if job.tolerance is not None:
+        asked["Tolerance"] = f"±{job.tolerance.shift * 1000:g} mm and ±{math.degrees(job.tolerance.turn):g}°"
+    if job.home is not None:
+        asked["Home"] = ", ".join(f"A{axis} {angle:g}°" for axis, angle in enumerate(np.degrees(job.home), 1))
+    return asked | {"Search": f"method {job.method}, seed {job.seed}, at most {job.time_limit:g} s"}
+
+
+def _bounds(job: Job) -> str:
+    if job.bounds is None:
+        return "none given"
+    scale = np.repeat([1000, math.degrees(1)], 3)
+    ranges = zip(COORDINATES, job.bounds.low * scale, job.bounds.high * scale, [" mm"] * 3 + ["°"] * 3)
+    text = ", ".join(f"{name} {_range(low, high, unit)}" for name, low, high, unit in ranges)
+    reference = job.bounds.T_base_reference
+    return text if np.array_equal(reference, np.eye(4)) else f"{text}; in the frame {pendant_text(reference)}"
+
+
+def _range(low: float, high: float, unit: str) -> str:
+    if low == high:
+        return f"fixed at {low:g}{unit}"
+    return "free" if np.isinf([low, high]).all() else f"{low:g} to {high:g}{unit}"
+
+
+def _degrees(angle: float) -> str:
+    return f"{fixed(math.degrees(angle), 2)}°"

@@ -1,0 +1,58 @@
+"""The page: a template, the facts, the data and the scripts in one file."""
+
+from __future__ import annotations
+
+from pathlib import Path
+
+import numpy as np
+
+from ..io.summary import printable
+from ..job import Job
+from ..placement import Placement
+from ..solver.evaluate import evaluate
+from ..solver.map import placement_map
+from ..solver.room import room
+from ..solver.solve import starting_pose
+from .data import MOST_DOTS, page_data
+from .facts import facts, tally
+from .libraries import require_libraries
+
+_ASSETS = Path(__file__).with_name("assets")
+
+
+def report_page(job: Job, placement: Placement) -> str:
+    """One HTML page about the job and its placement, to be saved as UTF-8. It loads nothing else.
+
+    This also evaluates the starting pose, the room and the map. Raises `InputError` if the
+    libraries of the `report` extra are missing.
+    """
+    require_libraries()
+    import jinja2
+    from plotly.offline import get_plotlyjs
+
+    start = starting_pose(job)
+    before = None if np.allclose(start, placement.workpiece, 0, 1e-9) else evaluate(job, start)
+    chart = placement_map(job, placement)
+    has_map = bool(np.isfinite(chart.margin).any()) and chart.margin.size > 1
+    templates = jinja2.Environment(
+        loader=jinja2.FileSystemLoader(_ASSETS),
+        autoescape=True,
+        undefined=jinja2.StrictUndefined,
+        finalize=lambda value: printable(value) if type(value) is str else value,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    return templates.get_template("page.html").render(
+        job=job,
+        placement=placement,
+        before=before,
+        tally=tally,
+        chart=chart,
+        has_map=has_map,
+        map_in_base=np.array_equal(chart.T_base_reference, np.eye(4)),
+        most_dots=MOST_DOTS,
+        data=page_data(job, placement, before, chart if has_map else None),
+        plotly=get_plotlyjs(),
+        asset=lambda name: (_ASSETS / name).read_text(encoding="utf-8"),
+        **facts(job, placement, room(job, placement) if placement.success else ()),
+    )
