@@ -17,6 +17,7 @@ def answers(search: Search, effort: float, share: float) -> Iterator[list[Placem
     """Each time the best for the job's objective, and its runners-up. The arguments are `Search.reachable`'s."""
     job, clock = search.problem.job, search.problem.clock
     wanted = 1 + job.alternatives
+    improving = _EFFORT * clock.thoroughness * (1 + (job.cell is not None))
     for first in search.reachable(effort, share):
         # Verified at once: there is an answer in hand, and the time that the last one needs is known.
         begun = clock.elapsed
@@ -24,7 +25,7 @@ def answers(search: Search, effort: float, share: float) -> Iterator[list[Placem
         clock.reserve = 1.2 * (clock.elapsed - begun) * (wanted + 8 * (job.tolerance is not None))
         if job.objective != "reach" or wanted > 1 or job.tolerance is not None or not placements:
             better: list[Placement] = []
-            for candidate in roomiest(search, first, _EFFORT * clock.thoroughness if placements else 0, wanted):
+            for candidate in roomiest(search, first, improving if placements else 0, wanted):
                 if candidate is first and (clock.expired() or not search.problem.spins):
                     better += placements
                 elif len(better) < wanted:

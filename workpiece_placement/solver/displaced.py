@@ -31,10 +31,13 @@ class Displaced:
         # A part cannot sink into its table: the table goes where the part goes.
         self._carriers = frozenset() if scene is None else scene.carriers(placement.workpiece, _RESTING)
 
-    def verdicts(self, offsets: Array, points: Array, near: Array | None = None) -> Verdicts:
+    def verdicts(
+        self, offsets: Array, points: Array, near: Array | None = None, moves: Array | None = None
+    ) -> Verdicts:
         """The verdicts (N * P) on `points` (P,) at each of `offsets` (N, 6).
 
-        Each axis takes the turn nearest to `near` (N, P, 6), or to the placement's own joints.
+        Each axis takes the turn nearest to `near` (N, P, 6), or to the placement's own joints. The
+        moves between neighbours are checked too, or only those into the points listed in `moves`.
         """
         job, placement, motions = self.job, self.placement, self._motions(offsets)
         wanted = motions[:, None] @ self._targets[points]
@@ -42,25 +45,25 @@ class Displaced:
         slot = placement.status[points], np.arange(len(offsets))[:, None], np.arange(len(points))
         near = placement.joints[points] if near is None else near
         joints, shortfall = near + wrap(solutions.joints[slot] - near), solutions.shortfall[slot]
-        joined = self._joined[points] & (np.diff(points, prepend=-2) == 1)
-        if self.scene is None:
-            flat = wanted.reshape(-1, 4, 4), np.tile(joined, len(offsets)), joints.reshape(-1, 6), shortfall.ravel()
-            return check(job, None, placement.workpiece, *flat)
-        each = zip(motions @ placement.workpiece, wanted, joints, shortfall)
-        return Verdicts.join([check(job, self.scene, T, tcp, joined, q, v) for T, tcp, q, v in each])
+        joined = self._joined[points] & (np.diff(points, prepend=-2) == 1) & (moves is None or np.isin(points, moves))
+        T_base_part = np.repeat(motions @ placement.workpiece, len(points), 0)
+        flat = wanted.reshape(-1, 4, 4), np.tile(joined, len(offsets)), joints.reshape(-1, 6), shortfall.ravel()
+        return check(job, self.scene, T_base_part, *flat)
 
     def part_contacts(self, offsets: Array) -> list[Contact | None]:
         """At each offset, the part's own worst contact, other than with what it lies on."""
         if self.scene is None:
             return [None] * len(offsets)
-        found = (self.scene.part_contacts(T) for T in self._motions(offsets) @ self.placement.workpiece)
+        T_base_part = self._motions(offsets) @ self.placement.workpiece
+        touching = (self.scene.part_gaps(T_base_part)[0] < 0).any(1)
+        found = (self.scene.part_contacts(T) if touches else [] for T, touches in zip(T_base_part, touching))
         return [next((c for c in contacts if c.bodies not in self._carriers), None) for contacts in found]
 
     def first_failures(
-        self, offsets: Array, points: Array, near: Array
+        self, offsets: Array, points: Array, near: Array, moves: Array
     ) -> tuple[list[tuple[int | None, str] | None], Array]:
         """At each offset, the point that is worst off and why, if any fails; and the joints (N, P, 6)."""
-        verdicts, count = self.verdicts(offsets, points, near), len(points)
+        verdicts, count = self.verdicts(offsets, points, near, moves), len(points)
         badness = np.where(verdicts.points.codes, 10 - verdicts.points.margins, 0).reshape(-1, count)
         failures: list[tuple[int | None, str] | None] = []
         for n, (worst, contact) in enumerate(zip(badness.argmax(1).tolist(), self.part_contacts(offsets))):

@@ -58,7 +58,7 @@ def check_moves(
     open_ = ~np.isin(into, list(breaks))
     move, length = into[open_], length[open_]
     start, end = (
-        _ends(job, scene, T_base_part, points.take(move - 1 + at), np.full(len(move), float(at))) for at in (0, 1)
+        _ends(job, scene, T_base_part[move], points.take(move - 1 + at), np.full(len(move), float(at))) for at in (0, 1)
     )
     for halving in range(_HALVINGS + 1):
         step = np.abs(end.joints - start.joints).max(1)
@@ -71,11 +71,11 @@ def check_moves(
             break
         share = (start.share + end.share) / 2
         target = between(targets[move - 1], targets[move], share)
-        samples = _follow(job, scene, T_base_part, target, start.joints, end.joints)
+        samples = _follow(job, scene, T_base_part[move], target, start.joints, end.joints)
         for row in np.flatnonzero((samples.codes != Code.OK) | (np.abs(samples.singular).min(1) < _SINGULAR)):
             if move[row] not in breaks:
                 breaks[int(move[row])] = _break_at(job, samples, row)
-        middle = _ends(job, scene, T_base_part, samples, share)
+        middle = _ends(job, scene, T_base_part[move], samples, share)
         start, end = (_Ends(*map(np.concatenate, zip(a, b))) for a, b in ((start, middle), (middle, end)))
         move, length = np.tile(move, 2), np.tile(length / 2, 2)
     return breaks | {int(row): Break(Code.PATH_BREAK, "an axis jumps") for row in move}
@@ -112,7 +112,7 @@ def _follow(job: Job, scene: Scene | None, T_base_part: Array, targets: Array, s
 def _ends(job: Job, scene: Scene | None, T_base_part: Array, points: Points, share: Array) -> _Ends:
     gap = np.zeros(len(share))
     if scene is not None and len(share):
-        gap = scene.arm_gaps(points.joints, np.broadcast_to(T_base_part, (len(share), 4, 4)), _SEEN_GAP)
+        gap = scene.arm_gaps(points.joints, T_base_part, _SEEN_GAP)
     return _Ends(share, points.joints, points.margins - job.min_margin, np.maximum(gap, 0))
 
 

@@ -91,7 +91,7 @@ def describe(contact: Contact) -> str:
 def check_points(
     job: Job, scene: Scene | None, T_base_part: Array, targets: Array, joints: Array, shortfall: Array
 ) -> Points:
-    """Whether joints (N, 6) from the closed form put the TCP on `targets` (N, 4, 4), legally."""
+    """Whether joints (N, 6) from the closed form put the TCP on `targets` legally, with the part at (N, 4, 4)."""
     chain, arm = job.robot.chain, job.robot.arm
     joints, singular, miss = joints.copy(), np.empty((len(joints), 3)), np.empty(len(joints))
     for first in range(0, len(joints), _BLOCK):
@@ -114,6 +114,6 @@ def check_points(
     contacts = np.full(len(joints), None)
     if scene is not None:
         legal = np.flatnonzero(codes == Code.OK)
-        for contact in scene.contacts(joints[legal], T_base_part) if len(legal) else ():
+        for contact in scene.contacts(joints[legal], T_base_part[legal]) if len(legal) else ():
             codes[legal[contact.point]], contacts[legal[contact.point]] = Code.COLLISION, contact
     return Points(joints, shortfall, singular, margins, codes, contacts)

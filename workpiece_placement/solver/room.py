@@ -15,7 +15,8 @@ _DIRECTIONS = np.kron(np.eye(6), [[1], [-1]])
 _STRIDE = 0.04  # between trials on the way out: radians, or that share of the arm's length
 _FARTHEST = np.pi / 2  # likewise
 _HALVINGS = 9
-_FOLLOWED = 60  # points that are followed at first; the others only confirm the edge, or join
+_AT_ONCE = 20_000  # offsets times points
+_FOLLOWED = 60  # points that are followed at first; the others, and the moves, confirm the edge or join
 
 
 def room(job: Job, placement: Placement) -> tuple[Leeway, ...]:
@@ -31,27 +32,29 @@ def room(job: Job, placement: Placement) -> tuple[Leeway, ...]:
     every = np.arange(len(job.poses))
     followed = np.union1d(np.argsort(placement.margins)[: _FOLLOWED // 2], every[:: len(every) // _FOLLOWED + 1])
     found: dict[int, Leeway] = {}
+    moves = every[:0]
     while open_ := [way for way in range(len(unit)) if way not in found]:
-        distances, failures = _edges(displaced, unit[open_], followed)
-        joining = []
-        for way, distance, failure in zip(open_, distances, failures):
-            sooner = _failing_at(displaced, unit[way] * distance, followed)
-            joining.append(sooner)
-            if not len(sooner):
+        distances, failures = _edges(displaced, unit[open_], followed, moves)
+        sooner = _failing_at(displaced, unit[open_] * distances[:, None], moves)
+        for way, distance, failure, failing in zip(open_, distances, failures, sooner):
+            if not len(failing):
                 point, reason = failure or (None, "nothing gives out")
                 found[way] = Leeway(_NAMES[way], float(np.abs(unit[way]).max() * distance), point, reason)
-        followed = np.union1d(followed, np.concatenate(joining))
+        moves = np.union1d(moves, np.concatenate(sooner))
+        followed = np.union1d(followed, np.r_[moves, moves - job.joined[moves]])
     return tuple(found[way] for way in range(len(unit)))
 
 
-def _edges(displaced: Displaced, ways: Array, points: Array) -> tuple[Array, list[tuple[int | None, str] | None]]:
+def _edges(
+    displaced: Displaced, ways: Array, points: Array, moves: Array
+) -> tuple[Array, list[tuple[int | None, str] | None]]:
     """Step out along all `ways` (W, 6) together, halving the step at the first failure."""
     good, step = np.zeros(len(ways)), np.full(len(ways), _STRIDE)
     joints = np.tile(displaced.placement.joints[points], (len(ways), 1, 1))
     failures: list[tuple[int | None, str] | None] = [None] * len(ways)
     while len(going := np.flatnonzero((step >= _STRIDE / 2**_HALVINGS) & (good < _FARTHEST))):
         trial = np.minimum(good[going] + step[going], _FARTHEST)
-        outcomes, moved = displaced.first_failures(ways[going] * trial[:, None], points, joints[going])
+        outcomes, moved = displaced.first_failures(ways[going] * trial[:, None], points, joints[going], moves)
         for way, distance, failure, there in zip(going, trial, outcomes, moved):
             if failure:
                 failures[way] = failure
@@ -61,17 +64,13 @@ def _edges(displaced: Displaced, ways: Array, points: Array) -> tuple[Array, lis
     return good, failures
 
 
-def _failing_at(displaced: Displaced, offset: Array, followed: Array) -> Array:
-    """The worst few of the other points that fail at an offset, with the points before them."""
-    job = displaced.job
-    if len(followed) == len(job.poses):
-        return followed[:0]
-    failing, margins = [], []
-    for first in range(0, len(job.poses), 20_000):
-        points = np.arange(max(first - 1, 0), min(first + 20_000, len(job.poses)))
-        found = displaced.verdicts(offset[None], points).points
-        failing.append(points[found.codes != 0])
-        margins.append(found.margins[found.codes != 0])
-    worst = np.concatenate(failing)[np.argsort(np.concatenate(margins))]
-    worst = worst[~np.isin(worst, followed) | ~np.isin(worst - job.joined[worst], followed)][:6]
-    return np.setdiff1d(np.r_[worst, worst - job.joined[worst]], followed)
+def _failing_at(displaced: Displaced, offsets: Array, known: Array) -> list[Array]:
+    """At each offset, the worst few points that fail, or whose moves do, other than the `known` ones."""
+    count, size = len(displaced.job.poses), _AT_ONCE // len(offsets)
+    badness = np.zeros((len(offsets), count))
+    for first in range(0, count, size):
+        points = np.arange(max(first - 1, 0), min(first + size, count))
+        found = displaced.verdicts(offsets, points).points
+        badness[:, points] += np.where(found.codes, 10 - found.margins, 0).reshape(len(offsets), -1)
+    badness[:, known] = 0
+    return [worst[bad[worst] > 0] for bad, worst in zip(badness, np.argsort(-badness, 1)[:, :3])]

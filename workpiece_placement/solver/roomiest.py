@@ -33,12 +33,12 @@ def roomiest(search: Search, first: Candidate, effort: float, wanted: int = 1) -
             found = _apart(search, [*found, _in_front(search, candidate)])
         idle = 0 if found[0].margin > best + 5 * PRECISION else idle + 1
         perfect = len(found) >= wanted and found[wanted - 1].margin > problem.best_possible - 3 * PRECISION
-        if perfect or idle >= _PATIENCE * clock.thoroughness or clock.effort >= until or clock.expired():
+        if perfect or idle >= _PATIENCE or clock.effort >= until or clock.expired():
             break
         leaders = (*(candidate.batch for candidate in found[:2]), batch.take(slice(2)))
         search.elite = Batch.join(*(leader.without_spin() for leader in leaders))
         level, lead = min(found[0].margin + _LEAD, problem.best_possible), _LEAD
-        batch = search.explore(_STARTS, level, finalists=_FINALISTS).batch
+        batch = search.explore(_STARTS, level, finalists=_FINALISTS, to_beat=to_beat - _LEAD).batch
     return found
 
 

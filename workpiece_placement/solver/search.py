@@ -45,23 +45,18 @@ class Search:
                 yield candidate
             nearest = min(nearest, _typical_violation(descent).min())
 
-    def explore(self, count: int, level: float, enough: float = np.inf, finalists: int = _FINALISTS) -> Descent:
+    def explore(
+        self, count: int, level: float, enough: float = np.inf, finalists: int = _FINALISTS, to_beat: float = -np.inf
+    ) -> Descent:
         """One round: many starts take a few steps, and the better ones take more. Returns the finalists."""
-        model, batch = self.work.model, self._starts(count)
-        # Collisions are dear to test, and say little until the arm is roughly in reach.
-        rough = model if model.scene is None else Violations(self.problem, model.rows, collisions=False)
-        descent = Descent.start(rough, with_spin(rough, batch, 4), level, _DAMPING, None, enough).run(_STEPS[0])
-        if rough is not model:
-            descent = Descent.start(model, with_spin(model, descent.batch, 4), level, _DAMPING, None, enough)
-            descent = descent.run(_STEPS[0])
-        for survivors, steps in zip((count // 2, finalists), _STEPS[1:]):
-            if descent.is_over:
-                break
-            descent = descent.best(survivors)
-            if self.problem.spins:
-                descent = Descent.start(model, with_spin(model, descent.batch, 6), level, descent.damping, None, enough)
-            descent = descent.run(steps)
-        descent = descent.best(finalists)
+        model = self.work.model
+        # Collisions are dear to test and only take margin away, so they wait for the starts that do well without.
+        wider = 1 + (model.scene is not None)
+        descent = _thinned(model.blind, self._starts(count), level, enough, (count // 2, wider * finalists))
+        if model.scene is not None:
+            hopeful = np.count_nonzero(level - _typical_violation(descent) > to_beat)
+            batch = descent.best(max(hopeful, 1)).batch
+            descent = _thinned(model, batch, level, enough, (finalists // 2 + 1,)) if hopeful else descent.best(1)
         self.elite = descent.batch
         if self.watch:
             self.watch.glance(self.work, self.elite.take(slice(1)))
@@ -118,6 +113,19 @@ class Search:
             )
         batch = starts.fresh(problem, rng, count, spread=0.3)
         return batch if self._start is None else Batch.join(problem.space.nearest(self._start[None]), batch)
+
+
+def _thinned(model: Violations, batch: Batch, level: float, enough: float, survivors: tuple[int, ...]) -> Descent:
+    """Descend in stages, after each of which so many survive."""
+    descent = Descent.start(model, with_spin(model, batch, 4), level, _DAMPING, None, enough).run(_STEPS[0])
+    for count, steps in zip(survivors, _STEPS[-len(survivors) :]):
+        if descent.is_over:
+            break
+        descent = descent.best(count)
+        if model.problem.spins and model.scene is None:
+            descent = Descent.start(model, with_spin(model, descent.batch, 6), level, descent.damping, None, enough)
+        descent = descent.run(steps)
+    return descent.best(survivors[-1])
 
 
 def _typical_violation(descent: Descent) -> Array:

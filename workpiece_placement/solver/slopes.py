@@ -147,7 +147,7 @@ def _collision_terms(model: Violations, batch: Batch, state: Violated, depth: Ar
         slopes += np.einsum("na,apn->pn", by_joint * model.arm.sign, d[:6])
         slopes[:6] += _about_pivot(model, batch.T_arm_pivot[placement], by_twist)
         slopes *= -model.gap_scale * depth[placement, row] / state.collision[placement, row]
-        model.problem.clock.effort += 1e-3 + 2e-5 * len(row)
+        model.problem.clock.effort += 3e-3 + 2e-5 * len(row)
     return _row_terms(model, placement, row, slopes, depth[placement, row])
 
 

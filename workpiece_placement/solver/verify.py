@@ -74,7 +74,11 @@ def targets(job: Job, T_base_part: Array, spin: Array) -> Array:
 def check(
     job: Job, scene: Scene | None, T_base_part: Array, targets: Array, joined: Array, joints: Array, shortfall: Array
 ) -> Verdicts:
-    """Check N targets, and the move into each that is `joined` to the one before."""
+    """Check N targets, and the move into each that is `joined` to the one before.
+
+    `T_base_part` is one placement (4, 4), or one a target.
+    """
+    T_base_part = np.broadcast_to(T_base_part, targets.shape)
     points = check_points(job, scene, T_base_part, targets, joints, shortfall)
     broken = np.full(len(joints), None)
     ok = points.codes == Code.OK

@@ -10,6 +10,7 @@ Single precision is enough to steer by; what is reported comes from `verify`.
 from __future__ import annotations
 
 from collections.abc import Callable
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -72,6 +73,11 @@ class Violations:
         self._handicap = rows.handicap.astype(dtype) if rows.handicap.any() else 0
         self._whole_wrist = self.flips == 2 or self.scene is not None
         self._vectors = self._in_pivot_frame(6 if self._whole_wrist else 4 if problem.spins or self.site else 2)
+
+    @cached_property
+    def blind(self) -> Violations:
+        """The same rows with no regard to collisions."""
+        return self if self.scene is None else Violations(self.problem, self.rows, False, self.dtype)
 
     def _in_pivot_frame(self, count: int) -> Array:
         """The rows' vectors (4, V, K), homogeneous. With spin, three such: times 1, cos and sin."""
@@ -190,7 +196,7 @@ class Violations:
             found = self.scene.arm_gaps(joints, workpiece[placement], spare + GAP_PULL / self.gap_scale)
             gaps[untested] = self.gap_scale * (found - spare)
             flat[untested] = with_gap(flat[untested], gaps[untested])
-            self.problem.clock.effort += 5e-4 + 1e-5 * len(untested)
+            self.problem.clock.effort += 1.5e-3 + 8e-6 * len(untested)
 
 
 def _unless_kept(gap: Array) -> Array:
