@@ -3,8 +3,11 @@
 import numpy as np
 from scipy.spatial.transform import Rotation
 
+from workpiece_placement.frames import to_rpy
 from workpiece_placement.job import Job
+from workpiece_placement.kinematics.chain import Chain
 from workpiece_placement.kinematics.kr6r900 import kr6r900
+from workpiece_placement.kinematics.robot import Robot
 
 FREE = {}
 
@@ -95,3 +98,42 @@ def assert_true_result(job, placement):
     moves = np.flatnonzero(job.joined[1:] & ok[1:] & ok[:-1])
     assert (np.abs(placement.joints[moves + 1] - placement.joints[moves]) < np.pi / 2).all()
     assert (placement.status[moves + 1] == placement.status[moves]).all()
+
+
+def random_robot(rng, decimals=None):
+    """An arm of the class with random dimensions, limits, axis signs, link frames, zero pose and mounting.
+
+    With `decimals`, its frames' angles are rounded as people write them.
+    """
+    scale = rng.choice([0.4, 1.0, 3.0])
+    shoulder, sideways, elbow = rng.uniform(-0.05, 0.15, 3) * rng.integers(2, size=3) * scale
+    upper, fore = rng.uniform(0.35, 0.6, 2) * scale
+    origins = [(0, 0, 0.4), (shoulder, sideways, 0), (upper, 0, 0), (0, 0, elbow), (fore, 0, 0), (0.08, 0, 0)]
+    axes = np.eye(3)[[2, 1, 1, 0, 1, 0]]
+    middle, zero = np.radians([0, -60, 20, 0, 0, 0] + rng.uniform(-8, 8, 6)), rng.integers(-2, 3, 6) * np.pi / 2
+    half = np.radians(rng.uniform([140, 80, 80, 120, 100, 150], [190, 130, 150, 350, 135, 400]))
+    sign = rng.choice([-1, 1], 6)
+    reframed = [pose(rotation=Rotation.from_euler("xyz", rng.integers(4, size=3) * np.pi / 2)) for _ in range(6)]
+    offsets, before = [], pose(rng.uniform(-1, 1, 3), Rotation.from_euler("x", rng.integers(3) * np.pi / 2))
+    mount = before
+    for origin, axis, angle, own in zip(origins, axes, zero, reframed):
+        offsets.append(before @ pose(origin, Rotation.from_rotvec(axis * angle)) @ own)
+        before = own.T
+    offsets.append(before @ pose(rotation=Rotation.from_euler("y", np.pi / 2)))
+    if decimals is not None:
+        offsets = [pose(T[:3, 3], Rotation.from_euler("xyz", to_rpy(T[:3, :3]).round(decimals))) for T in offsets]
+    axes = np.array([own[:3, :3].T @ axis for own, axis in zip(reframed, axes)]).round() * sign[:, None]
+    centre = sign * (middle - zero)
+    return Robot(
+        name="random", chain=Chain(np.array(offsets), axes, centre - half, centre + half, np.full(6, 5.0), mount)
+    )
+
+
+def stroke(rng, count, robot=None, travel=(0.5, 0.3, 0.3, 2.0, 0.4, 4.5)):
+    """Joints along a smooth path in one configuration, over which the wrist turns far."""
+    robot = robot or kr6r900()
+    while True:
+        joints = legal_joints(rng, 1, 5, robot) + np.outer(np.linspace(0, 1, count), rng.uniform(-1, 1, 6) * travel)
+        sides = np.sign(robot.chain.singular_angles(robot.chain.links(joints)))
+        if margins(robot, joints).min() > np.radians(5) and (sides == sides[0]).all():
+            return joints

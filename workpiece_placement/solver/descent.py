@@ -12,7 +12,7 @@ from .space import Batch
 from .violations import Violations
 
 _EYE = np.eye(6)
-_SPIN_DAMPING, _SPIN_STIFFNESS = 0.1, 1.0  # beside the twist's damping: on a knot, and between two
+_SPIN_DAMPING, _SPIN_STIFFNESS = 0.1, 20.0  # beside the twist's damping: on a knot, and between two
 _Columns = TypeVar("_Columns", Batch, Linear)
 
 
@@ -102,8 +102,6 @@ def _spin_response(model: Violations, batch: Batch, linear: Linear, damping: Arr
     from scipy.linalg import solveh_banded  # slow to import, and only segments with spin need it
 
     # Damping the difference between neighbouring knots makes every step, and so the spin, smooth.
-    tied = np.diff(rows.unit[rows.is_knot]) == 0
-    stiffness = np.append(tied * _SPIN_STIFFNESS / np.maximum(np.diff(rows.strides[rows.is_knot]), 1e-3), 0)
-    spring = damping[:, None] * stiffness
+    spring = damping[:, None] * (_SPIN_STIFFNESS * rows.knot_closeness)
     bands = [(diagonal + spring + np.roll(spring, 1, 1)).ravel() * (1 + 1e-9), (sums[..., 8] - spring).ravel()]
     return solveh_banded(bands, sums[..., :7].reshape(-1, 7), lower=True, check_finite=False).reshape(batch.size, -1, 7)

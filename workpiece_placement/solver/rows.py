@@ -135,6 +135,12 @@ class Rows:
         last = at_knots[..., self.knot]
         return last + self.share * (at_knots[..., np.minimum(self.knot + 1, self.knot[-1])] - last)
 
+    @cached_property
+    def knot_closeness(self) -> Array:
+        """One over the strides from each knot to the next; zero at the end of a unit."""
+        tied = np.diff(self.unit[self.is_knot]) == 0
+        return np.append(tied / np.maximum(np.diff(self.strides[self.is_knot]), 0.02), 0)
+
     def by_unit(self, combine: np.ufunc, values: Array) -> Array:
         """Values (..., K) combined over each unit."""
         return combine.reduceat(values, self.starts, axis=-1) if self.has_paths else values

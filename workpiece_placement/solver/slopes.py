@@ -69,21 +69,27 @@ def linearise(
     pull[ELBOW] *= ELBOW_WEIGHT * np.sin(level)
     stretch = np.cos(level) + worst[ELBOW] / ELBOW_WEIGHT
     worst[ELBOW] = level - np.arccos(np.minimum(stretch, 1)) + (stretch > 1) * worst[ELBOW]
-    lost, terms = worst[:STEP].max(0), []
+    lost, pull, terms = worst[:STEP].max(0), pull[:STEP].sum(0), []
+    if model.rows.has_paths and model.problem.spins:
+        calm, slope = model.calm(batch)
+        haste = np.maximum(level[:, None] - calm, 0)
+        cost, pull, lost = cost + (haste**2).sum(1), pull + haste.sum(1), np.maximum(lost, haste.max(1))
+        at = placement, knot = np.nonzero(haste)
+        terms.append(_Terms(placement, np.outer(np.eye(7)[6], haste[at]), knot, np.array([slope[at], -slope[at]])))
     if model.rows.has_paths:
         lost[worst[STEP] > STEP_PULL] = np.inf
     if state.collision is not None:
         lost[state.colliding.any(1)] = np.inf
     if model.site or model.scene:
-        terms = _placement_terms(model, batch, state)
-        for term in terms:
+        for term in _placement_terms(model, batch, state):
+            terms.append(term)
             cost += np.bincount(term.placement, term.columns[6] ** 2, size)
             lost[term.placement[term.columns[6] > GAP_PULL]] = np.inf
     if (level - lost).max() < enough:
         terms.append(_arm_terms(model, batch, state, excess, factor))
         if state.collision is not None:
             terms.append(_collision_terms(model, batch, state, state.collision * (1 if factor is None else factor)))
-    return Linear(cost, lost, pull[:STEP].sum(0), _gram(terms, size), _spin_sums(terms, *batch.spin.shape))
+    return Linear(cost, lost, pull, _gram(terms, size), _spin_sums(terms, *batch.spin.shape))
 
 
 def _rates(model: Violations, batch: Batch, state: Violated, cell: Array) -> Array:

@@ -29,6 +29,7 @@ GAP_WEIGHT = 8.0  # radians that a gap of one arm's length counts for
 GAP_PULL = 0.004  # weighted gap that the descent aims for, so that it lands on the free side
 STEP_PULL = 0.02  # likewise for the step between two points
 _STEP_WIDTH = LARGEST_STEP - 1.1 * STEP_PULL
+_FASTEST_SPIN, _CALMING = 3.0, 0.7  # radians a stride at no margin; the margin at which that falls to 1/e
 _FAR_FROM_AXIS1 = 2.0
 _NEVER = 10.0  # a width that no value reaches
 
@@ -158,9 +159,22 @@ class Violations:
             batch, posed, lack.max(0), np.maximum, lambda lack, gap: np.maximum(lack, _unless_kept(gap))
         )
         lack += self._handicap
+        if self.problem.spins and self.rows.has_paths:
+            knots = self.rows.is_knot
+            lack[:, knots] = np.maximum(lack[:, knots], -self.calm(batch)[0])
         if self.site:
             lack = np.maximum(lack, _unless_kept(self.gap_scale * self.site.gaps(posed.vectors[:, TCP])[0].min(0)))
         return -lack
+
+    def calm(self, batch: Batch) -> tuple[Array, Array]:
+        """The margin (B, knots) that the spin's pace after each knot allows, and its slope by the next knot's spin.
+
+        Spin may race only as far as the margin needs it, so that roomy placements get gentle paths.
+        """
+        change = np.roll(batch.spin, -1, 1) - batch.spin
+        change += np.copysign(1e-9, change)
+        pace = np.maximum(np.abs(change) * self.rows.knot_closeness, 1e-9)
+        return _CALMING * np.log(_FASTEST_SPIN / pace), -_CALMING / change
 
     def joints(self, offsets: Array) -> Array:
         """The user's joints (N, 6) for angles from mid-range (6, N)."""

@@ -1,0 +1,108 @@
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from scipy.spatial.transform import Rotation
+from support import DOWN, assert_true_result, fixed_at, joints_in_front, legal_joints, planted, pose, stroke, tip_poses
+
+from workpiece_placement import Code, Job, evaluate, solve
+from workpiece_placement.kinematics.kr6r900 import kr6r900
+
+ON_A_TABLE = {"x": (0.3, 0.6), "y": (-0.3, 0.3), "z": 0, "roll": 0, "pitch": 0}
+HOLES = np.array([pose((x, y, 0), DOWN) for x in (0, 0.1, 0.2) for y in (0, 0.1)])
+FORWARD = Rotation.from_euler("y", 90, degrees=True)
+
+
+def failed(job):
+    placement = solve(job)
+    assert_true_result(job, placement)
+    assert not placement.success
+    assert set(placement.reasons) == set(np.flatnonzero(placement.codes))
+    assert ("impossible" in placement.message) == placement.impossible != ("not found" in placement.message)
+    return placement
+
+
+def with_strays(job, strays, distance=5.0):
+    poses = job.poses.copy()
+    poses[strays, 0, 3] += distance
+    return replace(job, poses=poses)
+
+
+def test_stray_points_are_proved_impossible_and_alone_to_blame():
+    rng = np.random.default_rng(0)
+    placement = failed(with_strays(planted(rng, legal_joints(rng, 60))[0], [3, 41]))
+    assert placement.impossible and "apart" in placement.message
+    assert np.flatnonzero(placement.codes).tolist() == [3, 41]
+    assert "mm out of reach" in placement.reasons[3] and placement.virtual_axis[3] > 2
+    assert not placement.hints
+
+
+def test_a_stray_point_does_not_take_its_segment_down():
+    rng = np.random.default_rng(1)
+    job, _ = planted(rng, stroke(rng, 40), segments=[0] * 40)
+    assert np.flatnonzero(failed(with_strays(job, [17])).codes).tolist() == [17]
+
+
+def test_a_near_miss_is_not_found_and_keeps_the_rest():
+    rng = np.random.default_rng(2)
+    job, T_base_part = planted(rng, legal_joints(rng, 120), upright=True)
+    under_the_base = np.linalg.inv(T_base_part) @ pose((0, 0, -0.2), Rotation.identity())
+    placement = failed(replace(job, poses=np.array([*job.poses, under_the_base]), segments=[]))
+    assert not placement.impossible
+    assert np.count_nonzero(placement.codes) == 1
+
+
+def test_the_reason_names_the_axis_and_the_degrees_or_the_millimetres():
+    robot = kr6r900().with_limits(
+        np.radians([-20, -120, 30, -185, -120, -350]), np.radians([20, 0, 156, 185, 120, 350])
+    )
+    too_far = pose((0.025 + 0.455 + np.hypot(0.47, 0.035) + 0.08, 0, 0.4), FORWARD)
+    poses = [*tip_poses(robot, np.radians([[27.5, -80, 80, 0, 40, 0], [0, -80, 80, 0, 3, 0]])), too_far]
+    placement = evaluate(Job(poses=poses, robot=robot, min_margin=np.radians(5), names=("a", "b", "c")), np.eye(4))
+    assert placement.codes.tolist() == [Code.AXIS_LIMIT, Code.SINGULAR, Code.OUT_OF_REACH]
+    assert dict(placement.reasons) == {
+        0: "axis 1 is 7.50° past its limit of 20°",
+        1: "it is 3.00° from the wrist singularity, where min_margin is 5.00°",
+        2: "it is 50.0 mm out of reach",
+    }
+    assert "point 0 (a)" in placement.message
+
+
+def test_millimetres_given_as_metres_are_named():
+    poses = HOLES.copy()
+    poses[:, :3, 3] *= 1000
+    placement = failed(Job(poses=poses))
+    assert placement.impossible
+    assert len(placement.hints) == 1 and "Millimetres" in placement.hints[0]
+
+
+def test_z_out_of_the_surface_is_named():
+    job = Job(poses=HOLES @ pose(rotation=DOWN), tool=pose((0, 0, 0.3)), bounds=ON_A_TABLE)
+    assert "z flipped" in failed(job).hints[0]
+
+
+def test_bounds_out_of_reach_are_proved_and_named():
+    placement = failed(Job(poses=HOLES, bounds={**ON_A_TABLE, "z": 2}))
+    assert placement.impossible and "within the bounds" in placement.message
+    assert placement.hints == ("The bounds are too narrow: the part can be placed with z free.",)
+
+
+def test_a_margin_that_no_pose_has_is_impossible():
+    placement = failed(Job(poses=HOLES, min_margin=1.2))
+    assert placement.impossible and any("min_margin" in hint for hint in placement.hints)
+
+
+@pytest.mark.parametrize("seed", range(20))
+def test_no_proof_is_claimed_for_a_job_that_has_an_answer(seed):
+    rng = np.random.default_rng(seed)
+    stretched = legal_joints(rng, 6, 0.5, low=[-3, -3.3, 0.07, -3, -2, -6], high=[3, 0.7, 0.1, 3, 2, 6])
+    job, T_base_part = planted(rng, stretched, tool=pose((0.2, 0, 0.1)), spin=[0, "free", (-2, 0)][seed % 3])
+    bounds = {name: value for name, value in fixed_at(T_base_part).items() if rng.random() < 0.7}
+    assert not solve(replace(job, bounds=bounds), cancelled=lambda: True).impossible
+
+
+def test_evaluating_says_when_the_placement_is_outside_the_bounds():
+    rng = np.random.default_rng(3)
+    job, T_base_part = planted(rng, joints_in_front(rng, 5), upright=True)
+    assert "outside" not in evaluate(job, T_base_part).message
+    assert "outside the job's bounds" in evaluate(job, pose((0, 0, 0.01)) @ T_base_part).message
