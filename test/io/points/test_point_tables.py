@@ -212,3 +212,9 @@ def test_a_long_table_keeps_every_row_and_its_line_numbers(tmp_path, oddity):
 def test_more_poses_than_the_limit_are_refused(tmp_path):
     with pytest.raises(InputError, match="limit of 1,000,000 poses"):
         read(tmp_path, "p.csv", "x,y,z\n" + "11,2,3\n" * (model.MAX_POSES + 1))
+
+
+def test_a_half_turn_of_the_tool_within_a_path_is_pointed_out(tmp_path):
+    text = "x,y,z,a,b,c\n0,0,0,0,0,180\n50,0,0,5,0,180\n99,0,0,-175,0,180\n"
+    assert noted(read(tmp_path, "p.csv", text, moves="path"), "half round on the move to point 2;")
+    assert not noted(read(tmp_path, "p.csv", text), "half round")

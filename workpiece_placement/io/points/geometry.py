@@ -8,11 +8,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...frames import TURN, Array, cross, from_quaternion_xyzw, spun
+from .model import check_count
 
 HALF_TURN_ABOUT_X = np.diag([1.0, -1.0, -1.0, 1.0])
 CHORD_ERROR = 5e-5  # metres by which the straight moves that stand for an arc may leave it
 _WIDEST_STEP = math.radians(10)
-_MOST_STEPS = 10_000
 
 
 def facing(normals: Array) -> Array:
@@ -69,7 +69,8 @@ class Arc:
     def steps(self, first: float, last: float) -> Array:
         """Angles after `first` up to `last`, close enough for straight moves between them."""
         step = min(_WIDEST_STEP, math.sqrt(8 * CHORD_ERROR / max(self.radius_at(self.start), CHORD_ERROR)))
-        count = min(max(math.ceil(abs(last - first) / step - 1e-9), 1), _MOST_STEPS)
+        count = max(math.ceil(abs(last - first) / step - 1e-9), 1)
+        check_count(count)
         return np.linspace(first, last, count + 1)[1:]
 
     def at(self, angles: Array) -> Array:

@@ -9,6 +9,7 @@ from pathlib import Path
 import numpy as np
 
 from ...errors import InputError
+from ...frames import Array
 from ...limits import MAX_LENGTH, MAX_LINES
 from ..documents import naming
 from ..text import PathLike, read_text
@@ -81,4 +82,17 @@ def _adjusted(points: Points, options: Options, may_be_a_path: bool) -> Points:
         segments = np.full(len(poses), 0 if options.moves == "path" else -1)
     elif may_be_a_path and len(poses) > 1 and (segments < 0).all():
         notes += (f"read as lone points; for one continuous path give {asking_for('moves', 'path')}",)
+    if not points.spin_free:
+        notes += _sudden_turns(poses, segments)
     return replace(points, poses=poses, segments=segments, notes=notes)
+
+
+def _sudden_turns(poses: Array, segments: Array) -> tuple[str, ...]:
+    """Path planners that care only for the tool's axis now and then turn x round from one pose to the next."""
+    joined = np.flatnonzero((segments[1:] == segments[:-1]) & (segments[1:] >= 0)) + 1
+    x_kept, _, z_kept = (poses[joined, :3, :3] * poses[joined - 1, :3, :3]).sum(1).T
+    sudden = joined[(x_kept < -0.9) & (z_kept > 0.9)]
+    if not len(sudden):
+        return ()
+    where = f"point {sudden[0]}" + (f" and {len(sudden) - 1} more" if len(sudden) > 1 else "")
+    return (f"the tool spins half round on the move to {where}; if its spin is no matter, give `spin: free` (--spin)",)
