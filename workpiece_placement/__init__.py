@@ -33,6 +33,7 @@ if TYPE_CHECKING:
     from .kinematics.robot import Robot as Robot
     from .placement import Code as Code
     from .placement import Placement as Placement
+    from .report.page import report_page as report_page
     from .solver.evaluate import evaluate as evaluate
     from .solver.map import placement_map as placement_map
     from .solver.room import room as room
@@ -51,6 +52,7 @@ _HOMES = {
     "job": ["Job", "Tolerance"],
     "kinematics.robot": ["Robot"],
     "placement": ["Code", "Placement"],
+    "report.page": ["report_page"],
     "solver.evaluate": ["evaluate"],
     "solver.map": ["placement_map"],
     "solver.room": ["room"],
