@@ -33,7 +33,9 @@ JOBS = {
     "dh": lambda: {"robot": load_robot(resource("config/kr6r900_dh.yaml")), "segments": [0] * 4 + [-1] * 4},
     "wall": lambda: {"robot": on_a_wall(), "tool": frame((0.02, 0, 0.1)), "spin": "free"},
     "wrist kept past a quarter turn": lambda: {
-        "robot": load_robot(resource("urdf/kr6r900.urdf")).with_limits([-2, -3, -2, 1.7, -2, -6], [2, 0.7, 2, 3.2, 2, 6]),
+        "robot": load_robot(resource("urdf/kr6r900.urdf")).with_limits(
+            [-2, -3, -2, 1.7, -2, -6], [2, 0.7, 2, 3.2, 2, 6]
+        ),
         "bounds": Bounds.from_ranges({"z": 0}, T_PART),
         "tolerance": Tolerance(0.001, 0.001),
     },

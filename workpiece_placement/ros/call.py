@@ -53,6 +53,7 @@ class Call:
     progress: Progress | None = None
     job: Job = field(init=False)
     frame: str = field(init=False, default="")
+    _backdrop: list[Marker] = field(init=False, default_factory=list)  # the cell, which is in every picture
     _sketch: tuple[Progress | None, list[Marker]] = field(init=False, default=(None, []))
 
     def work(self, robots: Robots, frames: Frames) -> Answer:
@@ -64,6 +65,9 @@ class Call:
         notes = tuple(assumptions(job))
         if asked.strip().lstrip("/") not in ("", self.frame):
             notes += (f"'{asked}' belongs to the robot or the world, so the part's frame is '{self.frame}'",)
+        backdrop = self._canvas()
+        surroundings.draw_cell(backdrop, job)
+        self._backdrop = backdrop.markers
         if self.searches:
             placement = solve(job, progress=partial(setattr, self, "progress"), cancelled=self.cancelled.is_set)
         else:
@@ -95,12 +99,13 @@ class Call:
         return self._sketch[1]
 
     def _canvas(self) -> Canvas:
-        return Canvas(self.job.robot.base_link, self.job.robot.arm.length)
+        canvas = Canvas(self.job.robot.base_link, self.job.robot.arm.length)
+        canvas.markers += self._backdrop
+        return canvas
 
     def _draw(self, placement: Placement) -> Canvas:
         job, canvas = self.job, self._canvas()
         part.draw_answer(canvas, job, placement, self.frame)
-        surroundings.draw_cell(canvas, job)
         surroundings.draw_region(canvas, job, placement)
         surroundings.draw_contacts(canvas, placement)
         point = hardest_point(placement)
@@ -121,5 +126,7 @@ def _sample(job: Job) -> tuple[Job, Array]:
     """A job that is quick to evaluate for a picture, and the indices of its points."""
     picked = spread(np.arange(len(job.poses)), part.MOST_SKETCHED)
     segments = job.segments if len(picked) == len(job.poses) else np.empty(0, int)
-    plain = {"objective": "margin", "order": "given", "tolerance": None, "names": ()}
-    return replace(job, poses=job.poses[picked], segments=segments, **plain), picked
+    sample = replace(
+        job, poses=job.poses[picked], segments=segments, names=(), objective="margin", order="given", tolerance=None
+    )
+    return sample, picked

@@ -29,7 +29,7 @@ def from_poses(poses: Sequence[Pose], field: str) -> Array:
     rows = np.array(list(map(_ROW, poses)), float).reshape(-1, 7)
     plain = (np.abs(rows) < MAX_LENGTH).all(1) & (np.abs(rows[:, 3:]).max(1, initial=0) > 1e-3)
     T = np.empty((len(rows), 4, 4))
-    for index in np.flatnonzero(~plain):
+    for index in np.flatnonzero(~plain).tolist():
         T[index] = from_pose(poses[index], f"{field}[{index}]")
     T[plain] = frame(rows[plain, :3], from_quaternion_xyzw(rows[plain, 3:]))
     return T

@@ -14,7 +14,7 @@ from typing import Any
 
 from ..errors import InputError
 
-_GRACE = 3.0  # seconds for running searches to hand in their best so far
+_GRACE = 8.0  # seconds for running searches to hand in their best so far; a launch file kills after 10
 
 
 def ros_is_missing(program: str) -> bool:
@@ -49,13 +49,13 @@ def main(argv: Sequence[str] | None = None) -> int:
 
     from .node import PlacementNode
 
-    rclpy.init(args=None if argv is None else list(argv), signal_handler_options=SignalHandlerOptions.NO)
     try:
+        rclpy.init(args=None if argv is None else list(argv), signal_handler_options=SignalHandlerOptions.NO)
         node = PlacementNode()
-    except InputError as error:
+    except (InputError, RuntimeError) as error:  # the second is rclpy's, for arguments that it cannot parse
         print(f"placement_node: {error}", file=sys.stderr)
-        rclpy.shutdown()
         return 2
+    sys.setswitchinterval(0.001)  # the executor waits for the interpreter lock several times a callback
     executor = SingleThreadedExecutor()
     executor.add_node(node)
     while not stop.is_set():

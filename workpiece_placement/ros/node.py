@@ -104,7 +104,7 @@ class PlacementNode(Node):
         finally:
             del self._goals[call]
         if call.progress:  # even a search that ends between two ticks is heard from
-            goal.publish_feedback(_feedback(call, call.progress))
+            goal.publish_feedback(self._feedback(call, call.progress))
         if goal.is_cancel_requested:
             goal.canceled()
         elif response.success:
@@ -177,17 +177,18 @@ class PlacementNode(Node):
         searching = {call: call.progress for call in self._calls if call.progress}
         for call, progress in searching.items():
             if call in self._goals:
-                self._goals[call].publish_feedback(_feedback(call, progress))
+                self._goals[call].publish_feedback(self._feedback(call, progress))
         if self._display.rested:
             long = {call: now for call, now in searching.items() if time.monotonic() - call.came > _QUICK_SEARCH}
             self._display.preview({call.frame: call.sketch(progress) for call, progress in long.items()})
 
-
-def _feedback(call: Call, progress: Progress) -> SearchPlacement.Feedback:
-    return SearchPlacement.Feedback(
-        workpiece=call.stamped(progress.workpiece),
-        reached=int(progress.reached),
-        total=int(progress.total),
-        margin=float(progress.margin),
-        elapsed=float(progress.elapsed),
-    )
+    def _feedback(self, call: Call, progress: Progress) -> SearchPlacement.Feedback:
+        workpiece = call.stamped(progress.workpiece)
+        workpiece.header.stamp = self.get_clock().now().to_msg()
+        return SearchPlacement.Feedback(
+            workpiece=workpiece,
+            reached=int(progress.reached),
+            total=int(progress.total),
+            margin=float(progress.margin),
+            elapsed=float(progress.elapsed),
+        )

@@ -55,7 +55,7 @@ def to_job(request: Request, parameters: Values, robots: Robots, frames: Frames)
         robot=robot,
         segments=np.array(request.segments),
         names=tuple(request.names),
-        bounds=_bounds(*settings["bounds"], request.bounds.reference, look_up) if "bounds" in settings else None,
+        bounds=_bounds(settings["bounds"], request.bounds.reference, look_up) if "bounds" in settings else None,
         initial=_initial(request, look_up),
         cell=_cell(request, settings, look_up) if describes_cell or has_shapes else None,
         tolerance=tolerance if tolerance.shift or tolerance.turn else None,
@@ -116,7 +116,8 @@ def _in_base(pose: Pose, field: str, T_base_frame: Array | None) -> Array:
     return from_pose(pose, field) if T_base_frame is None else T_base_frame @ from_pose(pose, field)
 
 
-def _bounds(ranges: Values, frame_id: str, reference: Pose, look_up: LookUp) -> Bounds:
+def _bounds(setting: tuple[Values, str], reference: Pose, look_up: LookUp) -> Bounds:
+    ranges, frame_id = setting
     return Bounds.from_ranges(ranges, _in_base(reference, "bounds.reference", look_up(frame_id, "bounds.frame_id")))
 
 

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from typing import Any
+from typing import Any, TypeAlias
 
 from geometry_msgs.msg import TransformStamped
 
@@ -14,7 +14,7 @@ from ..frames import Array
 from ..placement import Contact, Leeway, Placement
 from .geometry import to_points
 
-Response = PlaceWorkpiece.Response
+Response: TypeAlias = PlaceWorkpiece.Response
 
 
 def refusal(outcome: int, message: str) -> Response:

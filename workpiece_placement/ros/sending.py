@@ -16,7 +16,7 @@ from ..bounds import COORDINATES
 from ..cell import Shape
 from ..errors import InputError
 from ..frames import Array, invert, to_rpy
-from ..io.result import POINT_KEYS, TEXT_LISTS
+from ..io.result import POINT_KEYS
 from ..io.robot import BUILT_IN
 from ..job import CHOICES, Job
 from ..kinematics.kr6r900 import kr6r900
@@ -119,7 +119,9 @@ def placement_from(response: PlaceWorkpiece.Response) -> Placement:
         solve_time=response.solve_time,
         contacts=tuple(contacts),
         alternatives=tuple(Placement(**_shared(other)) for other in response.alternatives),
-        **{name: tuple(getattr(response, name)) for name in TEXT_LISTS},
+        hints=tuple(response.hints),
+        checked=tuple(response.checked),
+        not_checked=tuple(response.not_checked),
         **_shared(response),
     )
 

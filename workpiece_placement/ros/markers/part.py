@@ -67,6 +67,9 @@ def draw_search(canvas: Canvas, job: Job, progress: Progress) -> None:
     """The best placement so far."""
     at = apply(progress.workpiece, job.poses[spread(np.arange(len(job.poses)), MOST_SKETCHED), :3, 3])
     canvas.dots("search", at, _dot_size(canvas, len(at)), rgba(YELLOW))
+    for shape in job.cell.part if job.cell else ():
+        if shape.triangles is None:  # a mesh is too slow to draw at every step
+            canvas.solid("search", shape, progress.workpiece, rgba(_PART, 0.5))
     _draw_title(canvas, "search", at, f"{progress.reached}/{progress.total}", YELLOW)
 
 
