@@ -11,10 +11,12 @@ from . import starts
 from .margin import PRECISION, climb
 from .search import Search
 from .space import Batch
+from .spin import at_rest
 from .working_set import GROWTHS, Candidate
 
 _LEAD = 0.025  # radians above the best margin that a round aims for
 _FIRST_LEAD = 0.1  # the first placement has far to climb
+_LEADS = (0.15, 0.06, 0.025)
 _STARTS, _FINALISTS = 64, 10
 _PATIENCE = 8  # rounds without a gain
 _APART = 0.2, 0.5  # two placements differ clearly by this share of the arm's length, or by this angle
@@ -23,7 +25,7 @@ _APART = 0.2, 0.5  # two placements differ clearly by this share of the arm's le
 def roomiest(search: Search, first: Candidate, effort: float, wanted: int = 1) -> list[Candidate]:
     """Local optima of the margin that are clearly apart, the best first. `wanted` of them are refined."""
     problem, clock = search.problem, search.problem.clock
-    found, until, idle = [first], clock.effort + effort, 0
+    found, until, idle, rounds = [first], clock.effort + effort, 0, 0
     batch, lead = search.work.narrowed(first), _FIRST_LEAD
     level = first.margin + lead
     while not clock.expired():
@@ -35,9 +37,10 @@ def roomiest(search: Search, first: Candidate, effort: float, wanted: int = 1) -
         perfect = len(found) >= wanted and found[wanted - 1].margin > problem.best_possible - 3 * PRECISION
         if perfect or idle >= _PATIENCE or clock.effort >= until or clock.expired():
             break
-        leaders = (*(candidate.batch for candidate in found[:2]), batch.take(slice(2)))
-        search.elite = Batch.join(*(leader.without_spin() for leader in leaders))
-        level, lead = min(found[0].margin + _LEAD, problem.best_possible), _LEAD
+        leaders = (*map(search.work.narrowed, found[:2]), at_rest(search.work.model, batch.take(slice(2))))
+        search.elite = Batch.join(*leaders)
+        lead = _LEADS[rounds % len(_LEADS)]
+        level, rounds = min(found[0].margin + lead, problem.best_possible), rounds + 1
         batch = search.explore(_STARTS, level, finalists=_FINALISTS, to_beat=to_beat - _LEAD).batch
     return found
 
@@ -75,7 +78,7 @@ def _in_front(search: Search, candidate: Candidate) -> Candidate:
     problem = search.problem
     x, y = candidate.batch.T_arm_pivot[0, :2, 3]
     angle = wrap(np.array([problem.arm.middle[0] - np.arctan2(y, x)]))
-    swung = starts.swung(problem, candidate.batch, angle)._replace(spin=candidate.batch.spin)
+    swung = starts.swung(problem, candidate.batch, angle)
     other = search.work.measure_whole(swung)
     return other if other.margin > max(candidate.margin - 1e-5, problem.goal) else candidate
 

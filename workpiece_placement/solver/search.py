@@ -9,10 +9,9 @@ import numpy as np
 from ..frames import Array
 from . import starts
 from .descent import Descent
-from .margin import climb
 from .problem import Problem
 from .space import Batch
-from .spin import with_spin
+from .spin import at_rest, rewound, with_spin
 from .violations import Violations
 from .watch import Watch
 from .working_set import GROWTHS, Candidate, WorkingSet
@@ -21,7 +20,8 @@ _PULL = 0.03  # radians above the goal that descents aim for, so that they land 
 _FIRST_STARTS, _LATER_STARTS, _FINALISTS = 20, 32, 6
 _STEPS = (2, 3, 5)  # for all starts, for the better half, and for the finalists
 _DAMPING = 0.4
-_HOPELESS = 0.15  # radians: if no round gets its typical violation below this, the search gives up sooner
+_NEAR = 2.5  # times the pull: a descent that ends with no larger violation may be on a sliver
+_HOPELESS = 0.4  # radians: if no round gets the root of its cost below this, the search gives up sooner
 
 
 class Search:
@@ -43,7 +43,7 @@ class Search:
             descent = self.explore(_FIRST_STARTS if self.elite is None else _LATER_STARTS, goal + _PULL, goal)
             if (candidate := self._reaching_all(descent)) is not None:
                 yield candidate
-            nearest = min(nearest, _typical_violation(descent).min())
+            nearest = min(nearest, descent.linear.cost.min() ** 0.5)
 
     def explore(
         self, count: int, level: float, enough: float = np.inf, finalists: int = _FINALISTS, to_beat: float = -np.inf
@@ -78,15 +78,13 @@ class Search:
         """Take a round's finalists on, with more rows each time one reaches all of the working set."""
         work, goal = self.work, self.problem.goal
         for _ in range(GROWTHS):
-            batch, margins = descent.batch, descent.margin
+            finer = _into_sliver(descent)
+            batch, margins = finer.batch, finer.margin
             if margins.max() < goal:
-                # A sliver thinner than the pull is missed by the descent, but not by a climb.
-                near = _typical_violation(descent) < 1.5 * _PULL
-                if not near.any():
-                    break
-                batch, margins = climb(work.model, batch.take(near), goal + _PULL / 2, _PULL / 2, goal, enough=goal)
-                if margins.max() < goal:
-                    break
+                # A placement that only nearly reaches these rows must not go on looking as good as that.
+                if not work.is_whole and descent.linear.worst[0] < _NEAR * _PULL:
+                    self.elite = work.grow(self.measure(descent.batch.take([0])), goal, descent.batch) or self.elite
+                break
             first = int((margins >= goal).argmax())
             if work.is_whole:
                 return Candidate(batch.take([first]), np.full(len(work.model.rows), margins[first]))
@@ -104,15 +102,17 @@ class Search:
         return None
 
     def _starts(self, count: int) -> Batch:
-        problem, rng = self.problem, self.rng
-        if problem.space.is_fixed:
-            return starts.spins_only(problem, rng, 4, int(self.work.model.rows.is_knot.sum()))
-        if self.elite is not None:
-            return Batch.join(
-                starts.varied(problem, rng, self.elite, count // 2), starts.fresh(problem, rng, count // 2)
-            )
-        batch = starts.fresh(problem, rng, count, spread=0.3)
-        return batch if self._start is None else Batch.join(problem.space.nearest(self._start[None]), batch)
+        problem, rng, model = self.problem, self.rng, self.work.model
+        if self.elite is None:
+            batch = starts.fresh(problem, rng, 1 if problem.space.is_fixed else count, spread=0.3)
+            return batch if self._start is None else Batch.join(problem.space.nearest(self._start[None]), batch)
+        elite, batches = at_rest(model, self.elite), []
+        if problem.spins and model.rows.has_paths:
+            batches.append(rewound(model, rng, elite.take(slice(1)), count // 4))
+        if not problem.space.is_fixed:
+            half = (count - sum(batch.size for batch in batches)) // 2
+            batches += [starts.varied(problem, rng, elite, half), at_rest(model, starts.fresh(problem, rng, half))]
+        return Batch.join(*batches) if batches else elite
 
 
 def _thinned(model: Violations, batch: Batch, level: float, enough: float, survivors: tuple[int, ...]) -> Descent:
@@ -123,9 +123,23 @@ def _thinned(model: Violations, batch: Batch, level: float, enough: float, survi
             break
         descent = descent.best(count)
         if model.problem.spins and model.scene is None:
-            descent = Descent.start(model, with_spin(model, descent.batch, 6), level, descent.damping, None, enough)
+            descent = Descent.start(
+                model, with_spin(model, descent.batch, 6, wind=True), level, descent.damping, None, enough
+            )
         descent = descent.run(steps)
     return descent.best(survivors[-1])
+
+
+def _into_sliver(descent: Descent) -> Descent:
+    """Where a descent ends close by, what works may be thinner than the pull: go on with less."""
+    for pull in _PULL / np.array([3, 10, 30]):
+        lead = descent.level[0] - descent.enough
+        if descent.is_over or descent.linear.worst.min() > _NEAR * lead:
+            break
+        descent = Descent.start(
+            descent.model, descent.best(_FINALISTS).batch, descent.enough + pull, 0.01, None, descent.enough
+        ).run(4)
+    return descent
 
 
 def _typical_violation(descent: Descent) -> Array:

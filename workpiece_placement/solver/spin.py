@@ -5,36 +5,65 @@ from __future__ import annotations
 import numpy as np
 
 from ..frames import TURN, Array
+from .rows import Rows
 from .space import Batch
 from .violations import Violations
 
 _MOST_CELLS = 20_000  # placements times rows in one evaluation
+_WINDINGS = np.array([0, -0.4, 0.4, -0.9, 0.9])  # radians a stride
 _MOST_TESTS = 5  # turns of one unit that are tested for collisions
 _PREFER_UNTURNED = 1e-5  # margin given up for each radian less of spin
 
 
-def with_spin(model: Violations, batch: Batch, tries: int = 8, refinements: int = 0) -> Batch:
-    """The batch with each unit turned as a whole to its best margin. One without spin starts unturned."""
-    problem = model.problem
+def with_spin(model: Violations, batch: Batch, tries: int = 8, refinements: int = 0, wind: bool = False) -> Batch:
+    """The batch with each unit turned as a whole to its best margin; with `wind`, also wound along its length."""
+    problem, rows = model.problem, model.rows
     if not problem.spins:
         return batch
     low, high = problem.spin_range
-    if not batch.spin.size:
-        batch = batch._replace(spin=np.full((batch.size, model.rows.is_knot.sum()), problem.rest_spin))
     gap = min(2 * (high - low), TURN) / tries
     both_ways = tries // 2 if np.isinf(low) else int(np.ceil((high - low) / gap))
-    batch = _best_of(model, batch, gap * np.arange(-both_ways, both_ways + np.isfinite(low)))
+    batch = _best_of(model, at_rest(model, batch), gap * np.arange(-both_ways, both_ways + np.isfinite(low)))
+    if wind and rows.has_paths:
+        batch = _best_of(model, batch, _WINDINGS, _from_middle(rows))
     for _ in range(refinements):
         gap /= 2
         batch = _best_of(model, batch, gap * np.array([0, -1, 1]))
     return batch
 
 
-def _best_of(model: Violations, batch: Batch, turns: Array) -> Batch:
-    """Add to each unit's spin the best of `turns`, which include zero."""
+def rewound(model: Violations, rng: np.random.Generator, batch: Batch, count: int) -> Batch:
+    """Copies of a batch of one, each with a new spin along one of its two worst units."""
     rows = model.rows
+    worst = np.argsort(rows.by_unit(np.minimum, model.margins(batch)[0]))[:2]
+    chosen = rows.slot[rows.is_knot] == rng.choice(worst, (count, 1))
+    low, high = model.problem.spin_range
+    level = rng.uniform(*((low, high) if np.isfinite(low) else (-np.pi, np.pi)), (count, 1))
+    spin = np.clip(level + rng.normal(0, _WINDINGS[2], (count, 1)) * _from_middle(rows), low, high)
+    return batch.take([0] * count)._replace(spin=np.where(chosen, spin, batch.spin))
+
+
+def _from_middle(rows: Rows) -> Array:
+    """Each knot's strides from the middle of its unit."""
+    middle = (rows.by_unit(np.minimum, rows.strides) + rows.by_unit(np.maximum, rows.strides)) / 2
+    return (rows.strides - rows.by_row(middle))[rows.is_knot]
+
+
+def at_rest(model: Violations, batch: Batch) -> Batch:
+    """The batch as it is if it has a spin for the model's knots, and unturned if not."""
+    knots = int(model.rows.knot[-1] + 1) if model.problem.spins else 0
+    return (
+        batch
+        if batch.spin.shape[1] == knots
+        else batch._replace(spin=np.full((batch.size, knots), model.problem.rest_spin))
+    )
+
+
+def _best_of(model: Violations, batch: Batch, turns: Array, shape: Array | float = 1.0) -> Batch:
+    """Add to each unit's spin the best of `turns`, which include zero, times a `shape` over the knots."""
+    unit_of_knot = model.rows.slot[model.rows.is_knot]
     every = np.tile(np.arange(batch.size), len(turns))
-    scores = _scores(model.blind, batch.take(every), np.repeat(turns, batch.size)[:, None])
+    scores = _scores(model.blind, batch.take(every), np.repeat(turns, batch.size)[:, None] * shape)
     scores = scores.reshape(len(turns), batch.size, -1)
     if model.scene is not None:
         # Collisions only lower a score, so few turns need the test: none at all, then the most promising.
@@ -46,11 +75,11 @@ def _best_of(model: Violations, batch: Batch, turns: Array) -> Batch:
             if not open_.any():
                 break
             at = choice[open_], placement[open_], unit[open_]
-            scores[at] = _scores(model, batch.take(open_), turns[at[0]][:, rows.slot[rows.is_knot]])
+            scores[at] = _scores(model, batch.take(open_), turns[at[0]][:, unit_of_knot] * shape)
             tested[at] = True
             choice = scores.argmax(0)
         scores[~tested] = -np.inf
-    return _turned(model, batch, turns[scores.argmax(0)][:, rows.slot[rows.is_knot]])
+    return _turned(model, batch, turns[scores.argmax(0)][:, unit_of_knot] * shape)
 
 
 def _scores(model: Violations, batch: Batch, turn: Array) -> Array:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from ..frames import Array, frame, from_rotation_vector, invert
+from ..frames import Array, frame, from_rotation_vector
 from .problem import Problem
 from .space import Batch
 
@@ -29,13 +29,6 @@ def fresh(problem: Problem, rng: np.random.Generator, count: int, spread: float 
     return space.draw(rng, targets, anchors)
 
 
-def spins_only(problem: Problem, rng: np.random.Generator, count: int, knots: int) -> Batch:
-    """Starts for a placement that the bounds fix: copies that differ in their spin."""
-    low, high = problem.spin_range if np.isfinite(problem.spin_range[0]) else (-np.pi, np.pi)
-    spin = np.repeat(rng.uniform(low, high, (count, 1)), knots * problem.spins, 1)
-    return fresh(problem, rng, count)._replace(spin=spin)
-
-
 def varied(problem: Problem, rng: np.random.Generator, elite: Batch, count: int) -> Batch:
     """Variations of placements, mostly of the first: half swung about axis 1, and half shaken."""
     half = count // 2
@@ -48,7 +41,9 @@ def varied(problem: Problem, rng: np.random.Generator, elite: Batch, count: int)
 
 def swung(problem: Problem, batch: Batch, angles: Array) -> Batch:
     """Placements turned about axis 1, which changes nothing but that axis and what stands in the cell."""
-    return _allowed(problem, frame(rotation=from_rotation_vector(np.outer(angles, (0, 0, 1)))) @ batch.T_arm_pivot)
+    return _allowed(
+        problem, batch, frame(rotation=from_rotation_vector(np.outer(angles, (0, 0, 1)))) @ batch.T_arm_pivot
+    )
 
 
 def _shaken(problem: Problem, rng: np.random.Generator, batch: Batch) -> Batch:
@@ -57,9 +52,10 @@ def _shaken(problem: Problem, rng: np.random.Generator, batch: Batch) -> Batch:
     T = batch.T_arm_pivot
     shift = 0.3 * problem.arm.length * strength * rng.normal(size=(batch.size, 3))
     turn = from_rotation_vector(strength * rng.normal(size=(batch.size, 3)))
-    return _allowed(problem, frame(T[:, :3, 3] + shift, turn @ T[:, :3, :3]))
+    return _allowed(problem, batch, frame(T[:, :3, 3] + shift, turn @ T[:, :3, :3]))
 
 
-def _allowed(problem: Problem, T_arm_pivot: Array) -> Batch:
+def _allowed(problem: Problem, parents: Batch, T_arm_pivot: Array) -> Batch:
+    """The nearest allowed placements, with their parents' spin."""
     space = problem.space
-    return space.nearest(problem.arm.T_base_arm @ T_arm_pivot @ invert(frame(space.pivot)))
+    return space.nearest(problem.arm.T_base_arm @ T_arm_pivot @ frame(-space.pivot))._replace(spin=parents.spin)

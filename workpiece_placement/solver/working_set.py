@@ -125,5 +125,7 @@ class WorkingSet:
         spin[:, shared] = batch.spin[:, np.searchsorted(old, new[shared])]
         if not shared.all():
             others = target.rows.take(~np.isin(target.rows.unit, source.rows.unit))
-            spin[:, ~shared] = with_spin(Violations(self.problem, others), batch.without_spin(), refinements=1).spin
+            spin[:, ~shared] = with_spin(
+                Violations(self.problem, others), batch.without_spin(), refinements=1, wind=True
+            ).spin
         return batch._replace(spin=spin)
