@@ -18,7 +18,6 @@ floor: 0
 # Standing on the robot's table, open side towards the arm.
 bounds: {x: [600, 1400], y: [-200, 200], z: 0, roll: 0, pitch: 0, yaw: [-15, 15]}
 initial: {position: [1250, 150, 0], orientation: {roll: 0, pitch: 0, yaw: 15}}
-time_limit: 60
 
 # Each z points into the material.
 poses:

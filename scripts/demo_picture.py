@@ -42,7 +42,9 @@ def save_picture(job: Job, before: Placement, after: Placement, path: Path) -> N
         members = np.flatnonzero(after.status == status)
         right.scatter(*_seen(apply(after.workpiece, job.poses[members, :3, 3])).T, 42, colour, edgecolors="w", zorder=3)
         _draw_arm(right, job, after, members[len(members) // 2], colour)
-        key.append(Line2D([], [], color=colour, marker="o", markersize=9, linewidth=0, label=f"configuration S{status}"))
+        key.append(
+            Line2D([], [], color=colour, marker="o", markersize=9, linewidth=0, label=f"configuration S{status}")
+        )
     _draw_key(right, key)
     figure.savefig(path, metadata={"Software": None})
 
