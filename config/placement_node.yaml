@@ -44,6 +44,6 @@
     home: ""  # six joints
     alternatives: 0
     method: auto
-    sqp_form: absolute
+    sqp_form: squared
     seed: 0
     time_limit: 10.0

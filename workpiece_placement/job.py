@@ -20,7 +20,7 @@ CHOICES = {
     "objective": ("margin", "reach", "time"),
     "order": ("given", "free"),
     "method": ("auto", "sqp"),
-    "sqp_form": ("absolute", "squared"),
+    "sqp_form": ("squared", "absolute"),
 }
 
 
@@ -60,7 +60,7 @@ class Job:
     home: Array | None = None  # (6,) joints that start and end the tour
     alternatives: int = 0  # runners-up wanted
     method: str = "auto"
-    sqp_form: str = "absolute"
+    sqp_form: str = "squared"
     seed: int = 0
     time_limit: float = 10.0
     names: tuple[str, ...] = ()  # one a pose, or none

@@ -67,7 +67,7 @@ class Chain:
 
     def lines(self, links: Array) -> tuple[Array, Array]:
         """A point on each axis and its direction, both (..., 6, 3), from the links' poses."""
-        return links[..., :6, :3, 3], np.einsum("...aij,aj->...ai", links[..., :6, :3, :3], self.axes)
+        return links[..., :6, :3, 3], (links[..., :6, :3, :3] @ self.axes[..., None])[..., 0]
 
     def singular_angles(self, links: Array) -> Array:
         """Signed distances (..., 3) from the shoulder, elbow and wrist singularities.

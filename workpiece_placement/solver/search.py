@@ -9,6 +9,7 @@ import numpy as np
 from ..frames import Array
 from . import starts
 from .descent import Descent
+from .margin import climb
 from .problem import Problem
 from .space import Batch
 from .spin import at_rest, rewound, with_spin
@@ -21,6 +22,7 @@ _FIRST_STARTS, _LATER_STARTS, _FINALISTS = 20, 32, 6
 _STEPS = (2, 3, 5)  # for all starts, for the better half, and for the finalists
 _DAMPING = 0.4
 _NEAR = 2.5  # times the pull: a descent that ends with no larger violation may be on a sliver
+_DEAR_TO_MEASURE = 15_000  # rows
 _HOPELESS = 0.4  # radians: if no round gets the root of its cost below this, the search gives up sooner
 
 
@@ -77,7 +79,7 @@ class Search:
     def _reaching_all(self, descent: Descent) -> Candidate | None:
         """Take a round's finalists on, with more rows each time one reaches all of the working set."""
         work, goal = self.work, self.problem.goal
-        for _ in range(GROWTHS):
+        for growth in range(GROWTHS):
             finer = _into_sliver(descent)
             batch, margins = finer.batch, finer.margin
             if margins.max() < goal:
@@ -85,6 +87,9 @@ class Search:
                 if not work.is_whole and descent.linear.worst[0] < _NEAR * _PULL:
                     self.elite = work.grow(self.measure(descent.batch.take([0])), goal, descent.batch) or self.elite
                 break
+            if growth and len(self.problem.rows) > _DEAR_TO_MEASURE:
+                # Many rows lie a little beyond the working set's: with room to spare, they come along.
+                batch, margins = climb(work.model, batch.take([margins.argmax()]), goal + _PULL, 2 * _PULL, goal)
             first = int((margins >= goal).argmax())
             if work.is_whole:
                 return Candidate(batch.take([first]), np.full(len(work.model.rows), margins[first]))
