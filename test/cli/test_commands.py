@@ -98,7 +98,7 @@ def test_a_failed_placement_is_printed_but_gets_no_program(run):
     [
         ("solve nothing.yaml", "cannot be read"),
         ("solve job.yaml --csv holes.csv", "is an input"),
-        ("solve job.yaml --report ./job.yaml", "is an input"),
+        ("solve job.yaml --csv ./job.yaml", "is an input"),
         ("solve job.yaml --robot arm.urdf --krl arm.urdf", "is an input"),
         ("solve job.yaml --csv no/folder.csv", "does not exist"),
         ("solve job.yaml --csv same --krl same", "both name"),

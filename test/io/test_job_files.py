@@ -1,5 +1,6 @@
 import dataclasses
 import json
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -127,3 +128,10 @@ def test_an_error_names_the_file(tmp_path):
     (tmp_path / "job.json").write_text(json.dumps({"poses": POSES, "seed": -1}))
     with pytest.raises(InputError, match="job.json: seed"):
         load_job(tmp_path / "job.json")
+
+
+def test_the_manual_has_a_working_example_and_names_every_key(tmp_path):
+    page = (Path(__file__).parents[2] / "docs" / "job.md").read_text("utf-8")
+    (tmp_path / "job.yaml").write_text(page.split("```yaml")[1].split("```")[0])
+    assert np.allclose(load_job(tmp_path / "job.yaml").poses[2, :3, 3], (0.2, 0.12, 0.03))
+    assert [key for key in JOB_KEYS if f"`{key}`" not in page] == []
