@@ -117,6 +117,10 @@ def test_ordinary_poses_are_free_of_the_arm_itself():
     assert offenders(scene_of(TCP, floor=0), joints_in_front(np.random.default_rng(0), 500)) == []
 
 
+def test_neighbouring_links_may_fold_as_far_as_their_limits():
+    assert offenders(scene_of(), np.radians([[0, 45, -90, 0, -40, 0], [0, -150, 156, 0, 0, 0]])) == []
+
+
 def test_the_hand_can_strike_the_base_and_the_tool_the_forearm():
     [(_, struck)] = offenders(scene_of(), np.radians([[0, 10, 150, 0, 0, 0]]))
     assert struck == "robot base"

@@ -66,7 +66,8 @@ def test_one_capsule_encloses_a_primitive(length):
 
 
 def test_a_urdfs_primitives_are_enclosed_where_their_origin_puts_them():
-    rod = '<collision><origin xyz="0.3 0.1 0" rpy="0 1.5708 0"/><geometry><cylinder radius="0.04" length="0.6"/></geometry></collision>'
+    origin = '<origin xyz="0.3 0.1 0" rpy="0 1.5708 0"/>'
+    rod = f'<collision>{origin}<geometry><cylinder radius="0.04" length="0.6"/></geometry></collision>'
     [capsule] = of_link(link_shapes(robot_from_urdf(urdf_with(link_2=rod))), 2)
     np.testing.assert_allclose([capsule.start, capsule.end], [(0, 0.1, 0), (0.6, 0.1, 0)], atol=1e-5)
     assert capsule.radius == pytest.approx(0.04)
@@ -118,3 +119,8 @@ def test_the_kr6_as_a_dh_table_gets_the_measured_capsules():
         assert not shapes.doubts
         surfaces.append([moved(frames[c.link], capsule_triangles(c)).mean((0, 1)) for c in shapes.capsules])
     np.testing.assert_allclose(*surfaces, atol=1e-9)
+
+
+def test_a_cylinder_with_a_sphere_on_each_end_is_read_as_one_capsule():
+    read, measured = (link_shapes(load_robot(source)).capsules for source in (resource("urdf/kr6r900.urdf"), "kr6r900"))
+    np.testing.assert_allclose([(c.link, c.radius) for c in read], [(c.link, c.radius) for c in measured], atol=2e-4)

@@ -37,8 +37,8 @@ def test_a_mesh_collides_just_where_the_same_primitives_do(role, tool_is_mesh, t
     for point in (point for point, distance in expected.items() if distance > 0):
         assert found[point] == pytest.approx(expected[point], abs=1e-6)
     true_gaps, gaps = (each.arm_gaps(joints, ORIGIN, 0.02) for each in (truth, scene))
-    np.testing.assert_array_equal(gaps < 0, true_gaps < 0)
-    np.testing.assert_allclose(gaps[true_gaps > 0], true_gaps[true_gaps > 0], atol=1e-6)
+    assert (gaps[true_gaps < 0] < 0).all()
+    assert -0.01 < (gaps - true_gaps)[true_gaps > 0].min() <= (gaps - true_gaps)[true_gaps > 0].max() < 1e-3
 
 
 def test_slopes_lead_away_from_a_mesh():
@@ -127,6 +127,15 @@ def test_the_grid_brackets_the_true_distance():
     assert (reading.least <= truth).all()
     assert (reading.estimate >= truth)[truth > 0].all()
     assert (np.abs(reading.estimate - truth) < 2 * field.cell)[np.abs(truth) > 4 * field.cell].all()
+
+
+def test_the_grid_takes_a_pipe_of_slivers():
+    pipe = shape_triangles(cylinder(0.1, 2), 500)
+    points = np.random.default_rng(4).uniform(-1, 1, (5000, 3)) * (0.3, 0.3, 0.8)
+    truth, field = np.hypot(*points.T[:2]) - 0.1, Field(pipe, Interior(pipe))
+    reading = field.read(points)
+    assert (reading.least <= truth).all()
+    assert (np.abs(np.abs(reading.estimate) - np.abs(truth)) < 2 * field.cell).all()
 
 
 def test_a_mesh_without_the_extra_says_what_to_install(monkeypatch):

@@ -119,9 +119,9 @@ def _descend(
         if not going.any():
             break
         if not going.all():
-            going = np.flatnonzero(going)
-            open_, a, b, R, centre = open_[going], a.take(going), b.take(going), R[..., going], centre[:, going]
-            upper, newest, simplex = upper[going], newest[:, going], simplex[..., going]
+            left = np.flatnonzero(going)
+            open_, a, b, R, centre = open_[left], a.take(left), b.take(left), R.take(left, 2), centre.take(left, 1)
+            upper, newest, simplex = upper[left], newest.take(left, 1), simplex.take(left, 2)
         before = upper
         nearest, simplex = _nearest_face(newest, simplex)
     return Separation(gap, normal, point)

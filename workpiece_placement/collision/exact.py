@@ -19,7 +19,7 @@ from .surfaces import body_triangles, moved
 if TYPE_CHECKING:
     from .field import Field
 
-_BULGE = 2e-5  # metres by which the prism round a cylinder may exceed it
+_BULGE = 5e-5  # metres by which the prism round a cylinder may exceed it
 _WORTH_A_FIELD = 2_000_000  # points times triangles
 
 

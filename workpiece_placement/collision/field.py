@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -9,12 +10,15 @@ from scipy import ndimage
 
 from ..frames import Array
 from .interior import Interior
-from .surfaces import cut_down
+from .surfaces import longest_side_first
 
 _CELLS, _CELLS_ALONG, _CELLS_ON_SURFACE = 250_000, 160, 20_000  # the most of each
 _MARGIN = 4  # cells round the mesh
-# In cells: the surface is within 0.58 of a corner of the cut triangles, and that within 0.87 of its cell's centre.
-_BLUR = 1.45
+_SPACING = 0.75  # cells between samples of the surface
+_BLUR = (
+    _SPACING + 0.87
+)  # the surface is within that of a sample, and a sample within half a diagonal of its cell's centre
+_SAMPLES_AT_ONCE = 200_000
 _MOST_REGIONS = 100
 
 
@@ -34,9 +38,13 @@ class Field:
         self.cell = max((size.prod() / _CELLS) ** (1 / 3), size.max() / _CELLS_ALONG, (area / _CELLS_ON_SURFACE) ** 0.5)
         self._origin = low - _MARGIN * self.cell
         self._shape = np.ceil(size / self.cell).astype(int) + 2 * _MARGIN + 1
-        self._samples = cut_down(triangles, self.cell).reshape(-1, 3)
-        sample = np.full(self._shape, -1)
-        sample[tuple(np.rint((self._samples - self._origin) / self.cell).astype(int).T)] = np.arange(len(self._samples))
+        spots = np.full((self._shape.prod(), 3), np.nan)
+        for points in _scattered(triangles, _SPACING * self.cell):
+            index = np.rint((points - self._origin) / self.cell).astype(int)
+            spots[np.ravel_multi_index(tuple(index.T), self._shape)] = points
+        on_surface = ~np.isnan(spots[:, 0])
+        self._samples = spots[on_surface]
+        sample = np.where(on_surface, np.cumsum(on_surface) - 1, -1).reshape(self._shape)
         cells, nearest = ndimage.distance_transform_edt(sample < 0, return_indices=True)
         self._nearest, self._clear = sample[tuple(nearest)].ravel(), (cells.ravel() - _BLUR) * self.cell
 
@@ -70,3 +78,24 @@ class Field:
         index = np.rint(on_grid)
         lengths = (np.sqrt(np.einsum("ni,ni->n", v, v)) * self.cell for v in (on_grid - index, exact - on_grid))
         return np.ravel_multi_index(tuple(index.astype(int).T), self._shape), next(lengths), next(lengths)
+
+
+def _scattered(triangles: Array, spacing: float) -> Iterator[Array]:
+    """Batches of points (N, 3) on the surface, none of which is farther than `spacing` from them all.
+
+    CAD meshes are full of slivers. Cut along its height, a triangle makes two fans that need few points across.
+    """
+    start, end, apex = longest_side_first(triangles)
+    side = end - start
+    foot = start + side * (((apex - start) * side).sum(1) / ((side * side).sum(1) + 1e-30))[:, None]
+    for corner in (start, end):
+        along, across = (
+            np.ceil(np.linalg.norm(apex - v, axis=1) / spacing).astype(int).clip(1) for v in (corner, foot)
+        )
+        counts = (along + 1) * (across + 1)
+        for some in np.array_split(np.arange(len(counts)), counts.sum() // _SAMPLES_AT_ONCE + 1):
+            which = np.repeat(some, counts[some])
+            place = np.arange(len(which)) - np.repeat(np.cumsum(counts[some]) - counts[some], counts[some])
+            out, up = np.divmod(place, across[which] + 1)
+            rim = foot[which] + (up / across[which])[:, None] * (apex[which] - foot[which])
+            yield corner[which] + (out / along[which])[:, None] * (rim - corner[which])

@@ -65,7 +65,7 @@ class Pairs:
         """Measure `pairs` (M,), each in one of the `rows` (M,) of `frames` (8, N, 4, 4).
 
         A gap above `cutoff` is only a lower bound. If `rough`, a cylinder's may be a little
-        too small, and a mesh's that is clearly negative may be an estimate.
+        too small, and a mesh's may be an estimate.
         """
         if not len(pairs):
             return Gaps.none()

@@ -22,8 +22,9 @@ TIP_TOUCH = -1e-6
 _ROUNDING = 1e-9  # so that a distance drawn as exactly the clearance keeps it
 _STANDING = 0.03  # how near an obstacle must be to the base's origin to be what it stands on
 _SQUARE = np.array([0, -TURN / 4, TURN / 4, 0, 0, 0])  # upper arm upright, forearm level, wrist straight
-# Base, turret, upper arm, forearm and hand. Axis limits keep each from striking the next.
-_LIMB = (0, 1, 2, 3, 3, 4, 4)
+# For the base and each link, the first link that can strike it. Those before are its neighbours: they
+# fold closer than capsules can follow, and the maker's axis limits keep them apart.
+_FIRST_TO_STRIKE = (3, 3, 5, 7, 7, 7, 7)
 
 
 class Rules:
@@ -109,9 +110,9 @@ class Rules:
         return rules
 
     def _within_arm(self) -> list[Rule]:
-        """Limbs that are no neighbours, and the tool against all before the hand."""
+        """Links that are no neighbours, and the tool against all before the hand."""
         arm = [*self.base, *self.links]
-        rules = [self._apart(a, b) for a, b in product(self.links, arm) if _LIMB[a.frame] - _LIMB[b.frame] > 1]
+        rules = [self._apart(a, b) for a, b in product(self.links, arm) if a.frame >= _FIRST_TO_STRIKE[b.frame]]
         rules += [self._apart(tool, base) for tool, base in product(self.tool, self.base)]
         # The capsule goes first, since its distance from a box has a closed form.
         rules += [self._apart(link, tool) for link, tool in product(self.links, self.tool) if link.frame < 5]

@@ -22,7 +22,7 @@ def checked(cell: Cell, rules: Rules) -> list[str]:
 
 
 def not_checked(cell: Cell, rules: Rules, meshes: Meshes) -> list[str]:
-    sentences = []
+    sentences = ["Neighbouring links against each other: only the axis limits keep them apart."]
     if not cell.part:
         sentences.append("Collisions with the part: the job gives it no shape.")
     elif rules.tool:

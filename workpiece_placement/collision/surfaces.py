@@ -41,11 +41,16 @@ def moved(T: Array, points: Array) -> Array:
     return points @ T[:3, :3].T + T[:3, 3]
 
 
-def halve(triangles: Array) -> Array:
-    """Each triangle cut in two across its longest side."""
+def longest_side_first(triangles: Array) -> list[Array]:
+    """The two ends of each triangle's longest side, and its third corner: each (T, 3)."""
     sides = np.roll(triangles, -1, 1) - triangles
     longest = np.einsum("tsi,tsi->ts", sides, sides).argmax(1)
-    start, end, apex = (triangles[np.arange(len(triangles)), (longest + i) % 3] for i in range(3))
+    return [triangles[np.arange(len(triangles)), (longest + i) % 3] for i in range(3)]
+
+
+def halve(triangles: Array) -> Array:
+    """Each triangle cut in two across its longest side."""
+    start, end, apex = longest_side_first(triangles)
     middle = (start + end) / 2
     return np.concatenate([np.stack([start, middle, apex], 1), np.stack([middle, end, apex], 1)])
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from pathlib import Path
 from urllib.parse import unquote
 from xml.etree.ElementTree import Element
@@ -13,7 +14,7 @@ from ..collision.body import Body
 from ..collision.fit import around, enclose
 from ..collision.surfaces import shape_triangles
 from ..errors import InputError
-from ..frames import Array, frame, from_rpy
+from ..frames import Array, apply, frame, from_rpy
 from ..kinematics.robot import Capsule
 from ..limits import MAX_LINK_SHAPES, MAX_SHAPE_SIZE
 from .documents import naming
@@ -21,6 +22,7 @@ from .mesh import read_stl
 from .packages import find_package
 from .urdf_tree import Tree
 
+_ROUNDING = 2e-4  # metres
 _FLAT = 0.25  # a box thinner than this share of its width is lost in one capsule
 
 
@@ -63,7 +65,8 @@ def _shape(collision: Element, T_frame_link: Array, folder: Path | None) -> Shap
     if solid is None or solid.tag not in ("box", "cylinder", "sphere", "mesh"):
         return None
     if solid.tag == "mesh":
-        path = _mesh_file(solid.get("filename", ""), folder)
+        address = solid.get("filename", "")
+        path = mesh_file(address, folder) if address.lower().endswith(".stl") else None
         if path is None:
             return None
         return Shape("mesh", pose=pose, triangles=read_stl(path) * _numbers(solid, "scale", 3, "1 1 1"))
@@ -85,8 +88,9 @@ def _numbers(element: Element | None, attribute: str, count: int, default: str =
     return values
 
 
-def _mesh_file(address: str, folder: Path | None) -> Path | None:
-    if folder is None or not address.lower().endswith(".stl"):
+def mesh_file(address: str, folder: Path | None) -> Path | None:
+    """The file that a URDF in `folder` names, if it is at hand."""
+    if folder is None:
         return None
     scheme, _, rest = address.replace("\\", "/").rpartition("://")
     if scheme == "package":
@@ -107,10 +111,31 @@ def _is_file(path: Path) -> bool:
 def _round(shapes: list[Shape], link: int) -> list[Capsule]:
     """A capsule for each primitive, and a fit for the meshes and flat boxes together."""
     capsules, surfaces = [], []
-    for shape in shapes:
+    balls = [shape for shape in shapes if shape.kind == "sphere"]
+    for shape in (shape for shape in shapes if shape.kind != "sphere"):
         body = Body.from_shape(shape, "", link)
         if shape.kind == "mesh" or (shape.kind == "box" and body.half.min() < _FLAT * body.spine[1]):
             surfaces.append(shape_triangles(shape))
+        elif body.disc and all(_ball_at(end, body.disc, shapes) for end in _ends(body)):
+            # URDF has no capsule: it is written as a cylinder with a sphere on each end.
+            capsules.append(Capsule(link, *_ends(body), body.disc))
         else:
             capsules.append(around(body))
+    # Rounding in the file may leave such a sphere a hair outside its capsule; the radius makes up for it.
+    for ball in balls:
+        centre, radius = ball.pose[:3, 3], ball.size[0]
+        outside = [Body.from_capsule(capsule, "").distance_to(centre) + radius for capsule in capsules]
+        if min(outside, default=1) < _ROUNDING:
+            i = int(np.argmin(outside))
+            capsules[i] = replace(capsules[i], radius=capsules[i].radius + max(outside[i], 0))
+        else:
+            capsules.append(Capsule(link, centre, centre, radius))
     return capsules + (enclose(np.concatenate(surfaces), link) if surfaces else [])
+
+
+def _ends(cylinder: Body) -> tuple[Array, Array]:
+    return apply(cylinder.pose, -cylinder.half), apply(cylinder.pose, cylinder.half)
+
+
+def _ball_at(centre: Array, radius: float, shapes: list[Shape]) -> bool:
+    return any(shape.size == (radius,) and np.linalg.norm(shape.pose[:3, 3] - centre) < _ROUNDING for shape in shapes)
