@@ -108,7 +108,7 @@ def _size(kind: str, value: object) -> tuple[float, ...]:
 
 
 def _triangles(value: Array | None) -> Array:
-    count = len(value) if value is not None and hasattr(value, "__len__") and getattr(value, "ndim", 1) else 0
+    count = checks.length_of(value)
     if count == 0:
         raise InputError("mesh: there are no triangles")
     check_triangle_count(count, "mesh")

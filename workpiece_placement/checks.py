@@ -70,6 +70,14 @@ def interval(value: object, field: str) -> tuple[float, float]:
     return low, high
 
 
+def length_of(value: object) -> int:
+    """How many items a sequence or an array has, without copying it; 0 for anything else."""
+    try:
+        return len(value)  # type: ignore[arg-type]
+    except TypeError:
+        return 0
+
+
 def array(value: object, field: str, shape: tuple[int, ...]) -> Array:
     """A read-only copy of finite numbers in the given shape, where -1 stands for any length."""
     spelled = " x ".join("N" if n < 0 else str(n) for n in shape)

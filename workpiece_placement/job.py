@@ -114,7 +114,7 @@ class Job:
 
 
 def _poses(value: Array) -> Array:
-    count = len(value) if hasattr(value, "__len__") and getattr(value, "ndim", 1) else 0
+    count = checks.length_of(value)
     if count == 0:
         raise InputError("poses: there are no poses")
     if count > MAX_POSES:

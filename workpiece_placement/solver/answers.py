@@ -17,7 +17,7 @@ def answers(search: Search, effort: float, share: float) -> Iterator[list[Placem
     """Each time the best for the job's objective, and its runners-up. The arguments are `Search.reachable`'s."""
     job, clock = search.problem.job, search.problem.clock
     wanted = 1 + job.alternatives
-    improving = _EFFORT * clock.thoroughness * (1 + (job.cell is not None))
+    improving = _EFFORT * clock.thoroughness * (1 + (job.cell is not None)) * wanted**0.5
     for first in search.reachable(effort, share):
         # Verified at once: there is an answer in hand, and the time that the last one needs is known.
         begun = clock.elapsed

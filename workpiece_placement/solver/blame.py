@@ -58,7 +58,7 @@ def _reached(model: Violations, batch: Batch) -> Array:
     state = model.violated(batch, np.full(batch.size, problem.goal), Loss(_SCALES[-1] / 10).of)
     reached = ~state.excess.any(0) & ~state.colliding
     if problem.scene is not None:
-        reached &= (problem.scene.part_gaps(problem.space.workpiece(batch))[0] >= 0).all(1)[:, None]
+        reached &= problem.scene.part_gaps(problem.space.workpiece(batch))[0].min(1, initial=0, keepdims=True) >= 0
     return reached
 
 

@@ -55,7 +55,7 @@ class Displaced:
         if self.scene is None:
             return [None] * len(offsets)
         T_base_part = self._motions(offsets) @ self.placement.workpiece
-        touching = (self.scene.part_gaps(T_base_part)[0] < 0).any(1)
+        touching = self.scene.part_gaps(T_base_part)[0].min(1, initial=0) < 0
         found = (self.scene.part_contacts(T) if touches else [] for T, touches in zip(T_base_part, touching))
         return [next((c for c in contacts if c.bodies not in self._carriers), None) for contacts in found]
 
@@ -70,7 +70,7 @@ class Displaced:
             if badness[n, worst]:
                 failures.append((int(points[worst]), verdicts.limit(self.job, n * count + worst)))
             else:
-                failures.append(contact and (None, closing(contact)))
+                failures.append(None if contact is None else (None, closing(contact)))
         return failures, verdicts.points.joints.reshape(-1, count, 6)
 
     def _motions(self, offsets: Array) -> Array:

@@ -67,7 +67,7 @@ def _units(job: Job) -> Iterator[tuple[str, Job]]:
 
 
 def _flipped(job: Job) -> Iterator[tuple[str, Job]]:
-    text = "The poses' z seems to point out of the surface: the part can be placed with z flipped (flip_z)."
+    text = "The part can be placed with z flipped (flip_z): do the poses point out of the surface, not into it?"
     yield text, replace(job, poses=job.poses @ _FLIP_Z)
 
 

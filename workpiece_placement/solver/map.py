@@ -71,8 +71,8 @@ def placement_map(job: Job, placement: Placement, cells: int | None = None) -> P
         for trial in np.clip(yaw[where] + [[-gap], [gap]], low, high):
             attempt(where, trial)
     best[best < job.min_margin] = np.nan
-    best, yaw = (values.reshape(len(y), len(x)) for values in (best, yaw if np.isfinite(low) else wrap(yaw)))
-    return PlacementMap(x, y, float(at[2]), best, yaw, T_base_reference, int(model.rows.is_point.sum()))
+    margin, heading = (values.reshape(len(y), len(x)) for values in (best, yaw if np.isfinite(low) else wrap(yaw)))
+    return PlacementMap(x, y, float(at[2]), margin, heading, T_base_reference, int(model.rows.is_point.sum()))
 
 
 def _grid(problem: Problem, bounds: Bounds, cells: int) -> list[Array]:

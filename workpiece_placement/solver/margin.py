@@ -43,7 +43,7 @@ def climb(
             column[alive[gained]] = new[gained]
         # Newton's step on the root of the cost: the level at which the cost would just vanish.
         estimate = descent.level - linear.cost / np.maximum(linear.pull, 1e-12)
-        rising = estimate - last > 0.1 * leads
+        rising = estimate - last > 0.1 * leads + PRECISION
         leads = leads * np.where(linear.cost == 0, 2, np.where(rising, 1, 0.35))
         hopeful = estimate + leads > (max(to_beat, best_margin.max()) if rivals else to_beat)
         go_on = hopeful & (leads > PRECISION / 2) & (margin < model.problem.best_possible - PRECISION)

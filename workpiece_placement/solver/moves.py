@@ -72,7 +72,7 @@ def check_moves(
         share = (start.share + end.share) / 2
         target = between(targets[move - 1], targets[move], share)
         samples = _follow(job, scene, T_base_part[move], target, start.joints, end.joints)
-        for row in np.flatnonzero((samples.codes != Code.OK) | (np.abs(samples.singular).min(1) < _SINGULAR)):
+        for row in np.flatnonzero((samples.codes != Code.OK) | (np.abs(samples.singular).min(1) < _SINGULAR)).tolist():
             if move[row] not in breaks:
                 breaks[int(move[row])] = _break_at(job, samples, row)
         middle = _ends(job, scene, T_base_part[move], samples, share)

@@ -3,10 +3,11 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from itertools import cycle
 
 import numpy as np
 
-from ..frames import separation, wrap
+from ..frames import Array, separation, wrap
 from . import starts
 from .margin import PRECISION, climb
 from .search import Search
@@ -14,34 +15,41 @@ from .space import Batch
 from .spin import at_rest
 from .working_set import GROWTHS, Candidate
 
-_LEAD = 0.025  # radians above the best margin that a round aims for
-_FIRST_LEAD = 0.1  # the first placement has far to climb
+# Radians above the best margin that rounds aim for, in turn. Aiming high picks out the right region
+# from many that do nearly as well; aiming low tells the hollows of one region apart.
 _LEADS = (0.15, 0.06, 0.025)
 _STARTS, _FINALISTS = 64, 10
 _PATIENCE = 8  # rounds without a gain
-_APART = 0.2, 0.5  # two placements differ clearly by this share of the arm's length, or by this angle
+_APART_LENGTH, _APART_ANGLE = 0.2, 0.5  # placements differ clearly by this share of the arm's length, or this angle
+_SWINGS = np.outer(np.arange(1, 6), (0.55, -0.55)).ravel()
 
 
 def roomiest(search: Search, first: Candidate, effort: float, wanted: int = 1) -> list[Candidate]:
     """Local optima of the margin that are clearly apart, the best first. `wanted` of them are refined."""
-    problem, clock = search.problem, search.problem.clock
-    found, until, idle, rounds = [first], clock.effort + effort, 0, 0
-    batch, lead = search.work.narrowed(first), _FIRST_LEAD
-    level = first.margin + lead
+    problem, clock, work = search.problem, search.problem.clock, search.work
+    found, until, idle, leads = [first], clock.effort + effort, 0, cycle(_LEADS)
+    batch, lead, level = work.narrowed(first), _LEADS[0], first.margin + _LEADS[0]
+
+    def to_beat() -> float:
+        return found[wanted - 1].margin if len(found) >= wanted else problem.goal
+
     while not clock.expired():
         best = found[0].margin
-        to_beat = found[wanted - 1].margin if len(found) >= wanted else problem.goal
-        for candidate in _climbed(search, batch, level, lead, to_beat + PRECISION, wanted):
-            found = _apart(search, [*found, _in_front(search, candidate)])
+        for candidate in _climbed(search, batch, level, lead, to_beat() + PRECISION, wanted):
+            found = _best_apart(search, [*found, _in_front(search, candidate)])
         idle = 0 if found[0].margin > best + 5 * PRECISION else idle + 1
-        perfect = len(found) >= wanted and found[wanted - 1].margin > problem.best_possible - 3 * PRECISION
+        perfect = to_beat() > problem.best_possible - 3 * PRECISION
         if perfect or idle >= _PATIENCE or clock.effort >= until or clock.expired():
             break
-        leaders = (*map(search.work.narrowed, found[:2]), at_rest(search.work.model, batch.take(slice(2))))
-        search.elite = Batch.join(*leaders)
-        lead = _LEADS[rounds % len(_LEADS)]
-        level, rounds = min(found[0].margin + lead, problem.best_possible), rounds + 1
-        batch = search.explore(_STARTS, level, finalists=_FINALISTS, to_beat=to_beat - _LEAD).batch
+        search.elite = Batch.join(*map(work.narrowed, found[:2]), at_rest(work.model, batch.take(slice(2))))
+        lead = next(leads)
+        level = min(found[0].margin + lead, problem.best_possible)
+        batch = search.explore(_STARTS, level, finalists=_FINALISTS, to_beat=to_beat() - lead).batch
+    # Where there are too few optima, the best one on another side of the robot is a choice too.
+    for angle in _SWINGS:
+        if len(found) < wanted and not clock.expired():
+            other = work.measure_whole(starts.swung(problem, found[0].batch, np.array([angle])))
+            found = _best_apart(search, [*found, other]) if other.margin >= problem.goal else found
     return found
 
 
@@ -53,8 +61,8 @@ def _climbed(
     levels = np.full(batch.size, level)
     for _ in range(GROWTHS):
         batch, margins = climb(work.model, batch, levels, lead, to_beat, rivals=wanted == 1)
-        ranking = np.argsort(-margins)
-        ranking = ranking[margins[ranking] > to_beat]
+        ranking = np.argsort(-margins)[: np.count_nonzero(margins > to_beat)]
+        ranking = ranking[_apart(search, batch.T_arm_pivot[ranking])]
         for place, index in enumerate(ranking[:wanted]):
             candidate = search.measure(batch.take([index]))
             if candidate.margin >= problem.goal:
@@ -64,11 +72,9 @@ def _climbed(
                 break
         else:
             return
-        lead = float(np.clip(lost, 0.005, _LEAD))
-        grown = (
-            None if problem.clock.expired() else work.grow(candidate, margins[index] + lead / 4, batch.take(ranking))
-        )
-        if grown is None:
+        lead = float(np.clip(lost, 0.005, _LEADS[-1]))
+        grown = work.grow(candidate, margins[index] + lead / 4, batch.take(ranking))
+        if grown is None or problem.clock.expired():
             return
         batch, levels = grown, margins[ranking] + lead / 2
 
@@ -78,16 +84,22 @@ def _in_front(search: Search, candidate: Candidate) -> Candidate:
     problem = search.problem
     x, y = candidate.batch.T_arm_pivot[0, :2, 3]
     angle = wrap(np.array([problem.arm.middle[0] - np.arctan2(y, x)]))
-    swung = starts.swung(problem, candidate.batch, angle)
-    other = search.work.measure_whole(swung)
+    other = search.work.measure_whole(starts.swung(problem, candidate.batch, angle))
     return other if other.margin > max(candidate.margin - 1e-5, problem.goal) else candidate
 
 
-def _apart(search: Search, candidates: list[Candidate]) -> list[Candidate]:
+def _best_apart(search: Search, candidates: list[Candidate]) -> list[Candidate]:
     """The best first, without those that lie close to a better one."""
-    kept: list[Candidate] = []
-    for candidate in sorted(candidates, key=lambda candidate: -candidate.margin):
-        gaps = (separation(candidate.batch.T_arm_pivot[0], other.batch.T_arm_pivot[0]) for other in kept)
-        if all(distance > _APART[0] * search.problem.arm.length or angle > _APART[1] for distance, angle in gaps):
-            kept.append(candidate)
+    ranked = sorted(candidates, key=lambda candidate: -candidate.margin)
+    return [ranked[i] for i in _apart(search, np.concatenate([candidate.batch.T_arm_pivot for candidate in ranked]))]
+
+
+def _apart(search: Search, frames: Array) -> list[int]:
+    """Of frames (N, 4, 4), those that are not close to one kept before them."""
+    distance, angle = separation(frames[:, None], frames)
+    close = (distance <= _APART_LENGTH * search.problem.arm.length) & (angle <= _APART_ANGLE)
+    kept: list[int] = []
+    for index in range(len(frames)):
+        if not close[index, kept].any():
+            kept.append(index)
     return kept

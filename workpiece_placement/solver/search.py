@@ -56,7 +56,7 @@ class Search:
         wider = 1 + (model.scene is not None)
         descent = _thinned(model.blind, self._starts(count), level, enough, (count // 2, wider * finalists))
         if model.scene is not None:
-            hopeful = np.count_nonzero(level - _typical_violation(descent) > to_beat)
+            hopeful = int((level - _typical_violation(descent) > to_beat).sum())
             batch = descent.best(max(hopeful, 1)).batch
             descent = _thinned(model, batch, level, enough, (finalists // 2 + 1,)) if hopeful else descent.best(1)
         self.elite = descent.batch
@@ -89,7 +89,7 @@ class Search:
                 break
             if growth and len(self.problem.rows) > _DEAR_TO_MEASURE:
                 # Many rows lie a little beyond the working set's: with room to spare, they come along.
-                batch, margins = climb(work.model, batch.take([margins.argmax()]), goal + _PULL, 2 * _PULL, goal)
+                batch, margins = climb(work.model, batch.take([int(margins.argmax())]), goal + _PULL, 2 * _PULL, goal)
             first = int((margins >= goal).argmax())
             if work.is_whole:
                 return Candidate(batch.take([first]), np.full(len(work.model.rows), margins[first]))

@@ -61,6 +61,9 @@ def at_rest(model: Violations, batch: Batch) -> Batch:
 
 def _best_of(model: Violations, batch: Batch, turns: Array, shape: Array | float = 1.0) -> Batch:
     """Add to each unit's spin the best of `turns`, which include zero, times a `shape` over the knots."""
+    clock = model.problem.clock
+    if clock.expired():
+        return batch
     unit_of_knot = model.rows.slot[model.rows.is_knot]
     every = np.tile(np.arange(batch.size), len(turns))
     scores = _scores(model.blind, batch.take(every), np.repeat(turns, batch.size)[:, None] * shape)
@@ -68,11 +71,11 @@ def _best_of(model: Violations, batch: Batch, turns: Array, shape: Array | float
     if model.scene is not None:
         # Collisions only lower a score, so few turns need the test: none at all, then the most promising.
         tested = np.zeros(scores.shape, bool)
-        choice = np.full(scores.shape[1:], np.abs(turns).argmin())
+        choice: Array = np.full(scores.shape[1:], np.abs(turns).argmin())
         placement, unit = np.indices(choice.shape)
         for _ in range(_MOST_TESTS):
             open_ = ~tested[choice, placement, unit].all(1)
-            if not open_.any():
+            if not open_.any() or (tested.any() and clock.expired()):
                 break
             at = choice[open_], placement[open_], unit[open_]
             scores[at] = _scores(model, batch.take(open_), turns[at[0]][:, unit_of_knot] * shape)

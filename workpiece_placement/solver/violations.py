@@ -11,7 +11,7 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from functools import cached_property
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -58,7 +58,7 @@ class Violated(NamedTuple):
 class Violations:
     """How far some rows of a problem are from a margin, at any number of placements."""
 
-    def __init__(self, problem: Problem, rows: Rows, collisions: bool = True, dtype: type = np.float32) -> None:
+    def __init__(self, problem: Problem, rows: Rows, collisions: bool = True, dtype: Any = np.float32) -> None:
         self.problem, self.rows, self.arm, self.dtype = problem, rows, problem.arm, dtype
         self.scene = problem.scene if collisions else None
         self.site = problem.region.site
@@ -107,7 +107,7 @@ class Violations:
         directions = vectors[:, [APPROACH, 4, 5]] if self._whole_wrist else vectors[:, APPROACH, None]
         along, across, above = in_forearm(reach.theta1, reach.theta2 + reach.theta3, *directions[:, :, None, None])
 
-        values = np.empty((len(self._widths), self.flips, 2, 2, size, count), self.dtype)
+        values: Array = np.empty((len(self._widths), self.flips, 2, 2, size, count), self.dtype)
         values[0], values[1], values[2] = reach.theta1, reach.theta2, reach.theta3
         values[3] = angle_of(across[0], -above[0])
         values[4] = np.arccos(np.minimum(np.maximum(along[0], -1), 1))

@@ -76,11 +76,7 @@ class WorkingSet:
         """The candidate with every unit's spin at its own best, not just good enough."""
         if not self.problem.spins:
             return candidate.batch
-        expired = self.problem.clock.expired
-        spins = [
-            (some if expired() else with_spin(block, some, 12, 3)).spin
-            for block, some in self._by_block(candidate.batch)
-        ]
+        spins = [with_spin(block, some, 12, 3).spin for block, some in self._by_block(candidate.batch)]
         return candidate.batch._replace(spin=np.hstack(spins))
 
     def narrowed(self, candidate: Candidate) -> Batch:
