@@ -2,7 +2,12 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
+from contextlib import contextmanager
+
 from ..clock import Clock
+from ..problem import Problem
+from ..rows import Rows
 
 _SEARCH_TIME = 0.93  # of the time limit; the rest is for testing the finalists
 
@@ -27,6 +32,14 @@ class Budget:
 
     def spend(self, effort: float) -> None:
         self.clock.effort += effort
+
+    @contextmanager
+    def checking(self, problem: Problem, rows: Rows) -> Iterator[None]:
+        """Pay for a full check of these rows. It cannot be interrupted, so time is kept back for the next."""
+        before = self.clock.elapsed
+        yield
+        self.spend((1e-3 + 4e-6 * len(rows)) * (1 + 2 * rows.has_paths) * (1 if problem.scene is None else 15))
+        self.clock.reserve = max(self.clock.reserve, 1.5 * (self.clock.elapsed - before))
 
     def part(self, share: float) -> Budget:
         """A share of what is left. What the part spends, this one has spent too."""

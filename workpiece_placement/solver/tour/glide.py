@@ -21,12 +21,11 @@ from .budget import Budget
 from .floor import Floor, glides
 from .joints import has_spin, in_order, row_spin
 from .slope import Slope, Sloped
-from .stretch import effort_of_check
 from .sweep import quicker
 
 MOST_ROWS = 20_000  # a step on more would take longer than the time limit may be overrun
 _STEPS, _MEMORY, _HALVINGS, _RETREATS = 150, 8, 10, 5
-_STALLED = 1e-4  # of the time: the least gain of five steps that is worth going on
+_STALLED = 3e-4  # of the time: the least gain of five steps that is worth going on
 _PROBE = 1e-4  # the step that finds which bounds the slope presses against
 _METRIC = np.eye(6)[None]
 
@@ -47,13 +46,13 @@ def glided(problem: Problem, placement: Placement, floor: Floor, budget: Budget)
         if point.sloped.time < least:
             least = point.sloped.time
             passed.append((point.batch, point.turned, point.sloped.joints[problem.rows.is_point]))
-    for _ in range(_RETREATS):
-        if not passed or problem.clock.expired():
+    for retreat in range(_RETREATS):
+        if not passed or (retreat and budget.out_of_time):
             break
         batch, turned, joints = passed[-1]
-        budget.spend(effort_of_check(problem, problem.rows))
         spin = problem.reported_spin(glide.spin(turned))
-        result = verify(problem.job, problem.scene, glide.workpiece(batch), joints, spin)
+        with budget.checking(problem, problem.rows):
+            result = verify(problem.job, problem.scene, glide.workpiece(batch), joints, spin)
         if result.success and result.margin >= floor.margin - ROUNDING:
             return quicker(placement, in_order(problem, result, placement.order))
         del passed[len(passed) // 2 :]
@@ -123,6 +122,7 @@ class _Glide:
 
     def _at(self, batch: Batch, turned: Array) -> _Point | None:
         arm, rows = self._problem.arm, self._problem.rows
+        self._problem.clock.effort += 1e-3
         sloped = self._slope.at(self.workpiece(batch), self.spin(turned))
         if sloped is None or not np.isfinite(sloped.by_spin).all():
             return None

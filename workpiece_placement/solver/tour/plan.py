@@ -16,9 +16,9 @@ from .joints import in_order
 from .scout import other_placements
 from .sweep import MOST_AT_ONCE, quicker, roughly_ordered, swept
 
-# Shares of the time limit: the effort for any job, what each unit of a free order adds, and the most.
-_LEAST_EFFORT, _EFFORT_A_UNIT, _MOST_EFFORT = 0.06, 1 / 2200, 0.5
-_TO_MOVE = 0.08  # added where the part is moved
+# Shares of the time limit: the effort for any job, what each unit adds, and the most for the whole solve.
+_LEAST_EFFORT, _EFFORT_A_UNIT, _MOST_EFFORT = 0.06, 1 / 2600, 0.55
+_TO_MOVE, _TO_MOVE_A_ROW, _MOST_TO_MOVE = 0.03, 1 / 3500, 0.2  # the same three, added where the part is moved
 _CONTENDERS = 6  # placements that get a tour of their own
 _WORTH_A_ROUND = 3e-3  # the share of the time that a round must save to be followed by another
 
@@ -27,10 +27,7 @@ def plan(
     problem: Problem, placement: Placement, rng: np.random.Generator, accept: Callable[[Placement], bool]
 ) -> Placement:
     """The quickest verified tour found that passes `accept`, starting from the roomiest placement, which does."""
-    job, units = problem.job, len(problem.rows.starts)
-    share = _LEAST_EFFORT + _TO_MOVE * moves_the_part(problem) + _EFFORT_A_UNIT * units
-    unspent = max(_MOST_EFFORT + 0.1 - problem.clock.effort / job.time_limit, _LEAST_EFFORT)
-    budget = Budget(problem.clock, job.time_limit * min(share, _MOST_EFFORT, unspent))
+    job, units, budget = problem.job, len(problem.rows.starts), Budget(problem.clock, _effort(problem))
     planner = _Planner(problem, rng, Random(int(rng.integers(2**62))))
 
     def passes(tour: Placement) -> bool:
@@ -57,6 +54,14 @@ def plan(
     return planner.reordered(placement, budget)
 
 
+def _effort(problem: Problem) -> float:
+    share = _LEAST_EFFORT + _EFFORT_A_UNIT * len(problem.rows.starts)
+    if moves_the_part(problem):
+        share += min(_TO_MOVE + _TO_MOVE_A_ROW * len(problem.rows), _MOST_TO_MOVE)
+    unspent = _MOST_EFFORT - problem.clock.effort / problem.job.time_limit
+    return problem.job.time_limit * min(share, max(unspent, _LEAST_EFFORT))
+
+
 class _Planner:
     def __init__(self, problem: Problem, rng: np.random.Generator, random: Random) -> None:
         self.problem, self.rng, self.random = problem, rng, random
@@ -66,6 +71,8 @@ class _Planner:
         problem = self.problem
         if len(problem.rows) > MOST_ROWS or not glides(problem):
             return placement
+        if problem.job.order == "free" and len(problem.rows.starts) > MOST_AT_ONCE:
+            return glided(problem, placement, floor, budget.part(0.4))  # there is effort for one ordering only
         tours = [self._settled(placement, floor, budget.part(0.5), rounds=1)]
         if moves_the_part(problem):
             contest = budget.part(0.8)

@@ -55,6 +55,6 @@ def _inserted(graph: Graph, route: Array, ways: slice, budget: Budget) -> Array:
     added[:, 0] = graph.from_start[ways] + onward[:, 0] - graph.from_start[route[0]]
     added[:, -1] = into[:, -1] + graph.to_end[ways] - graph.to_end[route[-1]]
     added += graph.inside[ways, None]
-    budget.spend(5e-5 + (2e-8 if onward is into else 4e-8) * added.size)
+    budget.spend(7e-5 + (2e-8 if onward is into else 4e-8) * added.size)
     way, place = divmod(int(added.argmin()), added.shape[1])
     return np.concatenate([route[:place], [ways.start + way], route[place:]])

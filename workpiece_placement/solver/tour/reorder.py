@@ -18,6 +18,7 @@ from .three_opt import Cycle
 
 _FAR = 1e6  # seconds: more than any move
 _CANDIDATES = 5
+_SHORTER_FIRST = 1.002  # breaks ties between candidates
 _MOST_IN_LISTS = 500  # cities whose costs are kept as lists: quicker to read, but eight times the memory
 _BLOCK = 32  # rows of the cost matrix at a time
 
@@ -38,7 +39,7 @@ class Cities:
         for first in range(0, count, _BLOCK):
             if not budget.out_of_time:
                 cost[:count, :count][first : first + _BLOCK] = times(joints[:, first : first + _BLOCK], joints)
-        budget.spend(5e-4 + 8e-9 * cost.size)
+        budget.spend(5e-4 + 1.2e-8 * cost.size)
         back = np.where(graph.reverse[way] < 0, way, graph.reverse[way])
         cost[-2, :count] = cost[:count, -2] = graph.to_end[np.where(self._is_exit, way, back)]
         cost[-1, :count] = cost[:count, -1] = graph.from_start[np.where(self._is_exit, back, way)]
@@ -117,10 +118,12 @@ def _candidates(cost: Array, budget: Budget) -> list[list[int]]:
         gap[closer], parent[closer] = inner[city, closer], city
         if step % 64 == 0 and budget.out_of_time:
             return [[] for _ in cost]
-    budget.spend(4e-5 * count + 2.5e-8 * cost.size)
+    budget.spend(5e-5 * count + 4e-8 * cost.size)
     near = []
     for first in range(0, count, _BLOCK):
+        if budget.out_of_time:
+            return [[] for _ in cost]
         rows = inner[first : first + _BLOCK]
-        alpha = np.where(np.abs(rows) < _FAR, 1.05 * rows - longest[first : first + _BLOCK], np.inf)
+        alpha = np.where(np.abs(rows) < _FAR, _SHORTER_FIRST * rows - longest[first : first + _BLOCK], np.inf)
         near += [[*others, count, count + 1] for others in np.argpartition(alpha, most, 1)[:, :most].tolist()]
     return near + np.argsort(cost[count:, :count], 1, kind="stable")[:, : 2 * _CANDIDATES].tolist()

@@ -29,6 +29,8 @@ def quickest_route(graph: Graph, random: Random, budget: Budget, thorough: bool)
     routes.append(route if starting.spent else _settled(graph, route, starting))
     while thorough and choices and len(routes) < _MOST_STARTS and not starting.spent:
         routes.append(_settled(graph, _gathered(graph, random, budget, tries=1), starting, afresh=True))
+        if np.isclose(graph.time(routes[-1]), graph.time(routes[0]), rtol=1e-5):
+            break  # as on a smooth part, whose configurations and turns all lead to the same order
     routes.sort(key=graph.time)
     route = routes[0]
     if not thorough or budget.spent:

@@ -16,7 +16,6 @@ from ..starts import fresh, varied
 from .budget import Budget
 from .floor import Floor
 from .joints import in_order, row_spin
-from .stretch import effort_of_check
 
 _MOVES, _OUTPOSTS = 16, 12  # in the sample; the outposts only tell whether the part still fits
 _BATCH, _ELITE, _ROUNDS = 64, 12, 10
@@ -48,8 +47,8 @@ def other_placements(
         if scores[index] >= _UNFIT or budget.spent:
             return
         if site is None or site.holds(problem.job, T_base_part):
-            budget.spend(3 * effort_of_check(problem, problem.rows))
-            found = assess(problem, T_base_part, spin)
+            with budget.checking(problem, problem.rows):
+                found = assess(problem, T_base_part, spin)
             if found.success and found.margin >= floor.margin:
                 yield in_order(problem, found, placement.order)
 
@@ -73,7 +72,7 @@ class _Sample:
         """For placements (B, 4, 4), a guess at the tour's seconds; `_UNFIT` or more if the sample does not fit."""
         problem, job, chain = self._problem, self._problem.job, self._problem.job.robot.chain
         tcp, count = T_base_part[:, None] @ self._tcp, len(self._stands_for)
-        problem.clock.effort += 3e-3 + 7e-6 * tcp[..., 0, 0].size
+        problem.clock.effort += 3e-3 + 4e-6 * tcp[..., 0, 0].size
         solutions = inverse(problem.arm, tcp @ invert(job.tool))
         joints = solutions.joints
         margin = np.minimum(np.minimum(joints - chain.lower, chain.upper - joints).min(-1), solutions.singular)
@@ -84,6 +83,7 @@ class _Sample:
             misfit = np.maximum(misfit, -gaps.min((0, 1)))
         if problem.scene is not None:
             misfit = np.maximum(misfit, -problem.scene.part_gaps(T_base_part)[0].min(1, initial=0) - 1e-9)
+            problem.clock.effort += 0.01
 
         starts, ends = slice(count), slice(count, 2 * count)
         seconds = (np.abs(wrap(joints[:, :, ends] - joints[:, :, starts])) / chain.speed).max(-1)

@@ -82,7 +82,7 @@ class Slope:
                 arm_is_legal = legal
                 wrench += push(gaps - self.floor.gap, _GAP_CUSHION) @ of_twist
                 legal = arm_is_legal
-            problem.clock.effort += 3e-3 + 1.5e-5 * len(rows)
+            problem.clock.effort += 8e-3 + 4e-5 * len(rows)
 
         # The joints follow the TCP's twist through the inverse Jacobian, so slopes go back through its transpose.
         origin, axis = chain.lines(chain.links(joints))

@@ -121,13 +121,11 @@ class Draft:
         tcp, solutions = solved(problem, some, T_base_part, self.spin[some.index] + some.by_row(chosen.turned))
         found = continued(some, solutions.joints[some.by_row(chosen.configuration), np.arange(len(some))], chosen.first)
         at, joined = some.is_point, problem.job.joined[some.point[some.is_point]]
-        points = check(problem.job, problem.scene, T_base_part, tcp[at], joined, found[at], np.zeros(at.sum())).points
-        budget.spend(effort_of_check(problem, some))
+        with budget.checking(problem, some):
+            points = check(
+                problem.job, problem.scene, T_base_part, tcp[at], joined, found[at], np.zeros(at.sum())
+            ).points
         bad = (points.codes != Code.OK) | (points.margins < margin - ROUNDING)
         failed[chosen.unit[some.slot[at][bad]]] = True
         joints[rows.by_row(new)[rows.is_point]] = points.joints
         return joints, failed
-
-
-def effort_of_check(problem: Problem, rows: Rows) -> float:
-    return (1e-3 + 4e-6 * len(rows)) * (1 + 2 * rows.has_paths) * (1 if problem.scene is None else 5)

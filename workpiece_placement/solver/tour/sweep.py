@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from math import ceil
 from random import Random
 
 import numpy as np
@@ -14,10 +15,11 @@ from .budget import Budget
 from .curve import along_a_curve
 from .floor import Floor
 from .joints import in_order, row_spin, runs
-from .stretch import Draft, effort_of_check
+from .stretch import Draft
 
 MOST_AT_ONCE = 2500  # units that are ordered as one problem
 _STRETCH = 400  # units at a time in a longer tour
+_GIVEN_STRETCH = 10_000  # units at a time where the order is given
 _ODD_SHARE = 0.37  # keeps the cuts between clusters off the round angles at which an axis often rests
 
 
@@ -27,7 +29,8 @@ def swept(
     """A verified tour that is no slower, with the part where it is. With no `floor`, the joints stay."""
     job, draft = problem.job, _draft(problem, placement)
     count = len(draft.units)
-    size = count if count <= MOST_AT_ONCE else _STRETCH
+    longest = _GIVEN_STRETCH if job.order == "given" else MOST_AT_ONCE if count <= MOST_AT_ONCE else _STRETCH
+    size = ceil(count / ceil(count / longest))
     for first in range(0, count, size):
         if budget.out_of_time or (first and budget.spent):
             break
@@ -37,8 +40,8 @@ def swept(
         joints = _wound_on(problem, joints, order)
     if (joints == placement.joints).all():
         return quicker(placement, in_order(problem, placement, order))
-    budget.spend(effort_of_check(problem, problem.rows))
-    result = verify(job, problem.scene, placement.workpiece, joints, problem.reported_spin(draft.spin))
+    with budget.checking(problem, problem.rows):
+        result = verify(job, problem.scene, placement.workpiece, joints, problem.reported_spin(draft.spin))
     return quicker(placement, in_order(problem, result if result.success else placement, order))
 
 

@@ -12,9 +12,12 @@ from random import Random
 
 from .budget import Budget
 
-_EFFORT_A_LOOK = 2.2e-6
+_EFFORT_A_LOOK = 2e-6
+_CITIES_IN_CACHE = 4000  # with so many, reading the costs makes a look twice as slow
 _WALK = 30  # steps from neighbour to neighbour between the cuts of a kick
-_WARMTH = 0.2  # of a mean edge: how much longer a kick may typically leave the tour, at first
+_HUBS = 2  # the last cities are near all others, so a walk through them would lose its place
+_AT_A_HUB = 0.15  # the share of cuts made there, which move the ends of the route
+_WARMTH = 0.5  # of a mean edge: how much longer a kick may typically leave the tour, at first
 
 
 class Cycle:
@@ -33,10 +36,11 @@ class Cycle:
         """
         self.tour, self.cost, self.near, self.one_way = tour, cost, near, one_way
         self.place = [0] * len(tour)
+        self._effort = 0.0  # not yet taken from a budget
+        self._effort_a_look = _EFFORT_A_LOOK * (1 + len(tour) / _CITIES_IN_CACHE)
         self._renumber(0, len(tour))
         edges = [cost[a][b] for a, b in zip(tour, tour[1:] + tour[:1]) if cost[a][b] >= 0]
         self._mean_edge, self._cuts = sum(edges) / len(edges), len(edges)
-        self._refused = 0  # moves tried and taken back
         self._noise = 1e-6 * self._mean_edge + 1e-9
 
     def descend(self, cities: Iterable[int], budget: Budget) -> float:
@@ -44,16 +48,15 @@ class Cycle:
         waiting, total, count = dict.fromkeys(cities), 0.0, 0
         while waiting:
             city, _ = waiting.popitem()
-            gain, touched = self._move_from(city, budget)
-            if self._refused:
-                budget.spend(self._refused * (1e-5 + 3e-8 * len(self.tour) + 1e-7 * len(self.one_way)))
-                self._refused = 0
+            gain, touched = self._move_from(city)
             if touched:
                 total += gain
                 waiting.update(dict.fromkeys(touched))
             count += 1
             if count % 32 == 0 and budget.out_of_time:
                 break
+        budget.spend(self._effort)
+        self._effort = 0.0
         return total
 
     def kick_about(self, random: Random, budget: Budget) -> None:
@@ -63,7 +66,7 @@ class Cycle:
             before = self.tour[:], self.place[:]
             loss, touched = self._kick(random)
             loss -= self.descend(touched, budget)
-            budget.spend(7e-5 + 6e-8 * len(best))
+            budget.spend(6e-5 + 4e-8 * len(best))
             # Simulated annealing: early on a small loss is let through, to leave a deep hollow.
             if loss > self._noise + _WARMTH * self._mean_edge * budget.left / whole * random.expovariate(1):
                 self.tour, self.place = before
@@ -74,10 +77,11 @@ class Cycle:
         self.tour = best
         self._renumber(0, len(best))
 
-    def _move_from(self, t1: int, budget: Budget) -> tuple[float, tuple[int, ...]]:
+    def _move_from(self, t1: int) -> tuple[float, tuple[int, ...]]:
         """Make the first move found that cuts an edge at t1 and gains. Returns the gain and its cities."""
         tour, place, cost, near, noise = self.tour, self.place, self.cost, self.near, self._noise
-        size, home, looks = len(tour), cost[t1], 1
+        size, home = len(tour), cost[t1]
+        self._effort += self._effort_a_look
         # Both offsets give an index from -size up, which wraps round without a remainder.
         for sense, ahead, behind in ((1, 1 - size, -1), (-1, -1, 1 - size)):
             t2 = tour[place[t1] + ahead]
@@ -90,11 +94,11 @@ class Cycle:
                 far3 = (at3 - origin) * sense % size
                 if far3 == 1 or t3 == t1:
                     continue
-                looks += 2
+                self._effort += 2 * self._effort_a_look
                 t4 = tour[at3 + behind]
                 g2 = g1 + cost[t3][t4]
                 if g2 - home[t4] > noise and self._make((t1, t2, t4, t3)):
-                    return self._made(g2 - home[t4], looks, budget), (t1, t2, t3, t4)
+                    return g2 - home[t4], (t1, t2, t3, t4)
                 for t5, joined in near[t4]:
                     if joined >= g2:
                         break
@@ -107,7 +111,7 @@ class Cycle:
                         and t6 != t4
                         and self._make((t1, t2, t4, t3), (t1, t4, t6, t5))
                     ):
-                        return self._made(gain, looks, budget), (t1, t2, t3, t4, t5, t6)
+                        return gain, (t1, t2, t3, t4, t5, t6)
                 # Cutting on t3's other side leaves a loop from t2 to t3, which the third cut must open.
                 t4 = tour[at3 + ahead]
                 g2 = g1 + cost[t3][t4]
@@ -120,28 +124,23 @@ class Cycle:
                     t6 = tour[at5 + ahead]
                     gain = g2 - joined + cost[t5][t6] - home[t6]
                     if gain > noise and self._make((t1, t2, t3, t4), (t1, t3, t6, t5), (t3, t5, t2, t4)):
-                        return self._made(gain, looks, budget), (t1, t2, t3, t4, t5, t6)
+                        return gain, (t1, t2, t3, t4, t5, t6)
                     t6 = tour[at5 + behind]
                     gain = g2 - joined + cost[t5][t6] - home[t6]
                     if gain > noise and t5 != t2 and self._make((t1, t2, t6, t5), (t2, t5, t3, t4)):
-                        return self._made(gain, looks, budget), (t1, t2, t3, t4, t5, t6)
-        budget.spend(_EFFORT_A_LOOK * looks)
+                        return gain, (t1, t2, t3, t4, t5, t6)
         return 0.0, ()
-
-    def _made(self, gain: float, looks: int, budget: Budget) -> float:
-        budget.spend(_EFFORT_A_LOOK * (looks + 4) + 1e-8 * len(self.tour) + 1e-7 * len(self.one_way))
-        return gain
 
     def _make(self, *exchanges: tuple[int, int, int, int]) -> bool:
         """Make the exchanges, unless that would turn some one-way pairs against the others."""
         tour, place, size = self.tour, self.place, len(self.tour)
         before = (tour[:], place[:]) if self.one_way else (tour, place)
+        self._effort += 1e-7 * len(self.one_way) + 3e-8 * size * bool(self.one_way)
         for exchange in exchanges:
             self._exchange(*exchange)
         if len({(place[b] - place[a]) % size for a, b in self.one_way}) <= 1:
             return True
         tour[:], place[:] = before
-        self._refused += 1
         return False
 
     def _exchange(self, a: int, b: int, c: int, d: int) -> None:
@@ -167,9 +166,9 @@ class Cycle:
         city, cuts = random.randrange(size), set[int]()
         while len(cuts) < 4:
             for _ in range(random.randrange(1, _WALK)):
-                near = self.near[city]
-                city = near[int(random.random() * len(near))][0]
-            at = self.place[city]
+                other = self.near[city][int(random.random() * len(self.near[city]))][0]
+                city = other if other < size - _HUBS else city
+            at = self.place[city if random.random() > _AT_A_HUB else size - 1]
             while at in cuts or cost[tour[at - 1]][tour[at]] < 0:
                 at = (at + 1) % size
             cuts.add(at)
@@ -182,5 +181,6 @@ class Cycle:
 
     def _renumber(self, start: int, stop: int) -> None:
         place = self.place
+        self._effort += 4e-6 + 7e-8 * (stop - start)
         for at, city in enumerate(self.tour[start:stop], start):
             place[city] = at

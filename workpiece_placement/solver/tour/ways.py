@@ -121,7 +121,7 @@ def _legal(
             tested = rows.by_row(legal)
             ok[tested] = problem.scene.arm_gaps(joints[tested], T_base_part, floor.gap + 1e-6) >= floor.gap
             legal &= rows.by_unit(np.logical_and, ok)
-            budget.spend(5e-4 + 1e-5 * tested.sum())
+            budget.spend(1.5e-3 + 2.5e-5 * tested.sum())
         if legal.any():
             found.append(_ways(problem, rows, joints, np.full(len(legal), configuration), turned).take(legal))
     return found
