@@ -34,6 +34,12 @@ def test_the_built_in_robot_is_drawn_by_its_urdf(tmp_path):
     assert (model.root, model.base, model.tip) == ("base_link", "base_link", "tool0")
 
 
+def test_the_tools_shapes_ride_on_the_tip():
+    tip = fromstring(robot_model(resource("examples/bracket.yaml")).urdf).find("link[@name='tool0']")
+    assert [float(cylinder.get("radius")) for cylinder in tip.iter("cylinder")] == [0.018, 0.004]
+    assert [float(origin.get("xyz").split()[2]) for origin in tip.iter("origin")] == [0.03, 0.08]
+
+
 def test_a_dh_table_is_drawn_as_capsules_on_the_same_arm_with_the_same_limits(tmp_path):
     path = job_file(tmp_path, resource("config/kr6r900_dh.yaml"))
     model, robot = robot_model(path), load_job(path).robot

@@ -9,8 +9,9 @@ from xml.etree.ElementTree import Element, SubElement, tostring
 
 import numpy as np
 
+from ..cell import Shape
 from ..collision.links import link_shapes
-from ..frames import Array
+from ..frames import Array, frame, from_rpy, to_rpy
 from ..io.documents import parse_document
 from ..io.job import load_job
 from ..io.link_geometry import mesh_file
@@ -22,7 +23,7 @@ from ..job import Job
 from ..kinematics.kr6r900 import kr6r900
 from .sending import bare_urdf
 
-_ORANGE = "1 0.45 0.05 1"
+_COLOURS = {"arm": "1 0.45 0.05 1", "tool": "0.75 0.78 0.82 1"}
 
 
 class RobotModel(NamedTuple):
@@ -45,6 +46,7 @@ def robot_model(job_file: PathLike) -> RobotModel:
     links = {link.get("name", ""): link for link in document.findall("link")}
     if all(links[name].find("visual") is None for name in robot.link_names):
         _draw_capsules(links, job)
+    _draw_tool(links[robot.tip_link], job)
     children = {child.get("link") for child in document.findall("joint/child")}
     root = next(name for name in links if name not in children)
     return RobotModel(tostring(document, "unicode"), root, robot.base_link, robot.tip_link)
@@ -87,17 +89,36 @@ def _draw_capsules(links: Mapping[str, Element], job: Job) -> None:
     robot = job.robot
     for capsule in link_shapes(robot, job.cell.link_radius if job.cell else None).capsules:
         link = links[(robot.base_link, *robot.link_names)[capsule.link]]
-        x, y, z = along = capsule.end - capsule.start
-        rpy = (0, np.arctan2(np.hypot(x, y), z), np.arctan2(y, x))
-        length = float(np.linalg.norm(along))
-        if length:
-            _add_visual(link, capsule.start + along / 2, rpy, "cylinder", radius=capsule.radius, length=length)
+        _add_rod(link, capsule.start, capsule.end, capsule.radius, "arm")
         for end in (capsule.start, capsule.end):
-            _add_visual(link, end, rpy, "sphere", radius=capsule.radius)
+            _add_visual(link, Shape("sphere", (capsule.radius,), frame(end)), "arm")
 
 
-def _add_visual(link: Element, xyz: Array, rpy: tuple[float, ...], kind: str, **size: float) -> None:
+def _draw_tool(tip: Element, job: Job) -> None:
+    """Its shapes; but a URDF holds a mesh only as a file, so for those, as for none, a rod to the TCP."""
+    shapes = job.cell.tool if job.cell else ()
+    primitives = [shape for shape in shapes if shape.kind != "mesh"]
+    for shape in primitives:
+        _add_visual(tip, shape, "tool")
+    if not shapes or len(primitives) < len(shapes):
+        _add_rod(tip, np.zeros(3), job.tool[:3, 3], job.robot.arm.length / 150, "tool")
+
+
+def _add_rod(link: Element, start: Array, end: Array, radius: float, material: str) -> None:
+    x, y, z = along = end - start
+    if length := float(np.linalg.norm(along)):
+        pose = frame(start + along / 2, from_rpy((0, np.arctan2(np.hypot(x, y), z), np.arctan2(y, x))))
+        _add_visual(link, Shape("cylinder", (radius, length), pose), material)
+
+
+def _add_visual(link: Element, shape: Shape, material: str) -> None:
+    def text(*numbers: float) -> str:
+        return " ".join(f"{number:.6f}" for number in numbers)
+
+    size = (
+        {"size": text(*shape.size)} if shape.kind == "box" else dict(zip(("radius", "length"), map(text, shape.size)))
+    )
     visual = SubElement(link, "visual")
-    SubElement(visual, "origin", xyz=" ".join(f"{v:.6f}" for v in xyz), rpy=" ".join(f"{v:.6f}" for v in rpy))
-    SubElement(SubElement(visual, "geometry"), kind, {name: f"{value:.6f}" for name, value in size.items()})
-    SubElement(SubElement(visual, "material", name="capsule"), "color", rgba=_ORANGE)
+    SubElement(visual, "origin", xyz=text(*shape.pose[:3, 3]), rpy=text(*to_rpy(shape.pose[:3, :3])))
+    SubElement(SubElement(visual, "geometry"), shape.kind, size)
+    SubElement(SubElement(visual, "material", name=f"drawn_{material}"), "color", rgba=_COLOURS[material])
