@@ -24,6 +24,6 @@ def draw_arm(canvas: Canvas, job: Job, placement: Placement, point: int, faded: 
     canvas.rod(ns, figure.flange, (job.robot.forward(joints, extension) @ job.tool)[:3, 3], width / 3, colour)
     canvas.dots(ns, np.array([figure.at2, figure.at3, figure.wrist_centre]), 1.7 * width, colour)
     if abs(extension) > 1e-9:
-        canvas.rod("virtual_axis", figure.red_start, figure.red_end, 1.5 * width, rgba(RED))
-        above = (figure.red_start + figure.red_end) / 2 + (0, 0, 3 * width)
-        canvas.label("virtual_axis", above, f"{extension * 1000:+.0f}mm", rgba(RED), 3.0)
+        canvas.rod("virtual_axis", figure.red_start, figure.red_end, 1.5 * width, rgba(RED, 0.6 if faded else 1.0))
+        above = (figure.red_start + figure.red_end) / 2 + (0, 0, 4 * width)
+        canvas.label("virtual_axis", above, f"{'start:' * faded}{extension * 1000:+.0f}mm", rgba(RED), 4.5)

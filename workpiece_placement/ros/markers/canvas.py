@@ -67,9 +67,9 @@ class Canvas:
             pose = to_pose(frame((start + end) / 2, from_rotation_vector(turn)))
             self.add(ns, Marker.CYLINDER, (width, width, length), colour, pose=pose)
 
-    def label(self, ns: str, at: Array, text: str, colour: ColorRGBA, size: float = 2.0) -> None:
-        """`size` is in units. RViz draws ASCII only."""
-        plain = unicodedata.normalize("NFKD", text[:_LONGEST_LABEL].replace("°", "deg"))
+    def label(self, ns: str, at: Array, text: str, colour: ColorRGBA, size: float = 3.2) -> None:
+        """`size` is in units. RViz draws ASCII only, and makes a space about a metre wide at any size."""
+        plain = unicodedata.normalize("NFKD", text[:_LONGEST_LABEL].replace("°", "deg").replace(" ", "_"))
         letters = plain.encode("ascii", "ignore").decode()
         self.add(ns, Marker.TEXT_VIEW_FACING, (0, 0, size * self.unit), colour, pose=to_pose(frame(at)), text=letters)
 

@@ -12,7 +12,7 @@ from ...report.sketch import spread
 from .canvas import GREY, RED, STATUS_COLOURS, WHITE, YELLOW, Canvas, rgba
 
 MOST_POINTS = 10_000
-MOST_LABELS = 40
+MOST_LABELS = 30
 MOST_SKETCHED = 500  # points of a part that is only hinted at: before, and during the search
 _PART = "c9b48a"
 
@@ -38,14 +38,14 @@ def draw_answer(canvas: Canvas, job: Job, placement: Placement, name: str) -> No
     changes = reached[1:][np.diff(placement.status[reached] * 64 + placement.turn[reached]) != 0]
     lone = reached[job.segments[reached] < 0]
     wanted = [spread(group, 5 * MOST_LABELS) for group in (worst_first, reached[:1], changes, lone)]
-    for index in _apart(np.concatenate(wanted), outside, 6 * canvas.unit, MOST_LABELS):
+    for index in _apart(np.concatenate(wanted), outside, 14 * canvas.unit, MOST_LABELS):
         colour = RED if placement.codes[index] else STATUS_COLOURS[placement.status[index]]
-        canvas.label("status", outside[index] - canvas.unit * inward[index], _status(placement, index), rgba(colour))
+        canvas.label("status", outside[index] - 4 * canvas.unit * inward[index], _status(placement, index), rgba(colour))
 
     if placement.success:
-        verdict = f"margin {np.degrees(placement.margin):.1f}°"
+        verdict = f"margin:{np.degrees(placement.margin):.1f}°"
     else:
-        verdict = f"{np.count_nonzero(placement.codes)} of {len(at)} fail"
+        verdict = f"failing:{np.count_nonzero(placement.codes)}/{len(at)}"
     _draw_title(canvas, "title", at, f"{name}\n{verdict}", WHITE if placement.success else RED)
 
 
@@ -58,7 +58,7 @@ def draw_start(canvas: Canvas, job: Job, start: Placement) -> None:
     canvas.dots("start", at[failed], size, rgba(RED, 0.6), Marker.CUBE_LIST)
     _draw_body(canvas, "start", job, start.workpiece, 0.15)
     _, first_of_a_kind = np.unique(start.codes[failed], return_index=True)
-    for index in _apart(failed[first_of_a_kind], at, 10 * canvas.unit, len(Code)):
+    for index in _apart(failed[first_of_a_kind], at, 20 * canvas.unit, len(Code)):
         canvas.label("start", at[index] - (0, 0, 4 * canvas.unit), _status(start, index), rgba(RED))
     _draw_title(canvas, "start", at, "start", GREY)
 
@@ -76,12 +76,12 @@ def draw_search(canvas: Canvas, job: Job, progress: Progress) -> None:
 def _status(placement: Placement, index: int) -> str:
     code = Code(placement.codes[index])
     if code == Code.OK:
-        return f"S{placement.status[index]} T{placement.turn[index]}"
-    return f"{index}: {code.name.lower()}"
+        return f"S{placement.status[index]},T{placement.turn[index]}"
+    return f"{index}:{code.name.lower()}"
 
 
 def _dot_size(canvas: Canvas, count: int) -> float:
-    return canvas.unit * float(np.clip(12 / count**0.4, 0.4, 1.6))
+    return canvas.unit * float(np.clip(16 / count**0.4, 0.5, 2.4))
 
 
 def _apart(candidates: Array, at: Array, distance: float, most: int) -> list[int]:
@@ -105,5 +105,5 @@ def _draw_body(canvas: Canvas, ns: str, job: Job, T_base_part: Array, alpha: flo
 
 
 def _draw_title(canvas: Canvas, ns: str, at: Array, text: str, colour: str) -> None:
-    above = np.array([*at[:, :2].mean(0), at[:, 2].max() + 14 * canvas.unit])
-    canvas.label(ns, above, text, rgba(colour), 3.0)
+    above = np.array([*at[:, :2].mean(0), at[:, 2].max() + 22 * canvas.unit])
+    canvas.label(ns, above, text, rgba(colour), 4.5)

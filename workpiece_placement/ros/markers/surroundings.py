@@ -82,7 +82,7 @@ def draw_room(canvas: Canvas, job: Job, placement: Placement, room: Sequence[Lee
             scale = np.array([0.4, 1.2, 0]) * canvas.unit + (0, 0, min(2 * canvas.unit, shift / 2))
             canvas.add("room", Marker.ARROW, scale, rgba(SKY), points=to_points([centre, centre + shift * direction]))
         at = centre + max(shift + 4 * canvas.unit, 10 * canvas.unit) * direction
-        canvas.label("room", at, f"{sign}{axis} {shift * 1000:.0f}mm\n{sign}r{axis} {np.degrees(turn):.1f}°", rgba(SKY))
+        canvas.label("room", at, f"{sign}{axis}:{shift * 1000:.0f}mm\n{sign}r{axis}:{np.degrees(turn):.1f}°", rgba(SKY))
 
 
 def draw_map(canvas: Canvas, chart: PlacementMap) -> None:
@@ -91,7 +91,7 @@ def draw_map(canvas: Canvas, chart: PlacementMap) -> None:
     T = chart.T_base_reference
     if not len(rows):
         middle = apply(T, np.array([chart.x.mean(), chart.y.mean(), chart.z]))
-        canvas.label("map", middle, "map: no position works", rgba(WHITE))
+        canvas.label("map", middle, "map:nowhere", rgba(WHITE))
         return
     margins = chart.margin[rows, columns]
     share = margins / max(margins.max(), 1e-9)
@@ -102,4 +102,4 @@ def draw_map(canvas: Canvas, chart: PlacementMap) -> None:
     scale = (*tile, canvas.unit / 10)
     canvas.add("map", Marker.CUBE_LIST, scale, rgba(WHITE), pose=to_pose(T), points=to_points(at), colors=colours)
     corner = apply(T, np.array([at[:, 0].max(), at[:, 1].min(), chart.z + 4 * canvas.unit]))
-    canvas.label("map", corner, f"yellow: {np.degrees(margins.max()):.1f}°\npurple: 0°", rgba(YELLOW))
+    canvas.label("map", corner, f"yellow:{np.degrees(margins.max()):.1f}°\npurple:0°", rgba(YELLOW))
