@@ -4,13 +4,14 @@ from __future__ import annotations
 
 import os
 from argparse import Namespace
+from collections.abc import Sequence
 from itertools import combinations
 from pathlib import Path
 
 from ..errors import InputError
 from ..io.output import check_output, same_file, write_whole
 from ..job import Job
-from ..placement import Placement
+from ..placement import Leeway, Placement
 from ..report.libraries import require_libraries
 from .console import complain
 
@@ -32,13 +33,13 @@ class OutputFiles:
             if same_file(path, other_path):
                 raise InputError(f"--{one} and --{other} both name {path}")
 
-    def write(self, job: Job, placement: Placement) -> None:
+    def write(self, job: Job, placement: Placement, leeways: Sequence[Leeway] | None) -> None:
         for kind, path in self.paths.items():
             if kind == "krl" and not placement.success:
                 stale = f"; {path} is from an earlier run" if os.path.isfile(path) else ""
                 self.remarks.append(f"no KRL program was written, since the part is not placed{stale}")
                 continue
-            write_whole(path, self._content(kind, job, placement), self.inputs)
+            write_whole(path, self._content(kind, job, placement, leeways), self.inputs)
             if not self.quiet:
                 self.remarks.append(f"wrote {path}")
 
@@ -46,7 +47,7 @@ class OutputFiles:
         for remark in self.remarks:
             complain(remark)
 
-    def _content(self, kind: str, job: Job, placement: Placement) -> str:
+    def _content(self, kind: str, job: Job, placement: Placement, leeways: Sequence[Leeway] | None) -> str:
         # Each writer is imported only when asked for, to keep the start quick.
         if kind == "krl":
             from ..io.krl import krl_program, krl_warnings
@@ -60,4 +61,4 @@ class OutputFiles:
             return result_csv(job, placement)
         from ..report.page import report_page
 
-        return report_page(job, placement)
+        return report_page(job, placement, leeways)

@@ -78,7 +78,7 @@ def _hand_over(flags: Namespace, job: Job, placement: Placement, files: OutputFi
 
         leeways = room(job, placement)
     try:
-        files.write(job, placement)
+        files.write(job, placement, leeways)
     finally:  # a full disk must not cost the answer too
         show(result_json(job, placement, leeways) if flags.json else placement_summary(job, placement, leeways))
     files.tell()

@@ -76,7 +76,7 @@ def _figures(job: Job, placement: Placement) -> list[tuple[str, str, str]]:
     figures = []
     if not placement.success:
         counts = np.bincount(placement.codes).tolist()
-        causes = ", ".join(f"{count:,} {CODE_WORDS[code]}" for code, count in enumerate(counts) if code and count)
+        causes = "; ".join(f"{CODE_WORDS[code]}: {count:,}" for code, count in enumerate(counts) if code and count)
         figures.append(("Failing points", f"{len(placement.codes) - len(ok):,}", causes))
     if len(ok):
         least = int(ok[placement.margins[ok].argmin()])
@@ -96,7 +96,7 @@ def _figures(job: Job, placement: Placement) -> list[tuple[str, str, str]]:
 def _blame(job: Job, placement: Placement) -> list[dict[str, Any]]:
     """The worst failing points, with each kind of failure among them."""
     failing = np.flatnonzero(placement.codes)
-    failing = failing[np.argsort(placement.margins[failing], kind="stable")]
+    failing = failing[np.argsort(np.minimum(placement.margins[failing], 0), kind="stable")]
     _, worst_of_a_kind = np.unique(placement.codes[failing], return_index=True)
     ranks = list(dict.fromkeys([*worst_of_a_kind.tolist(), *range(min(len(failing), _MOST_BLAMED))]))
     return [

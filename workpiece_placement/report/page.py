@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from pathlib import Path
 
 import numpy as np
 
 from ..io.summary import printable
 from ..job import Job
-from ..placement import Placement
+from ..placement import Leeway, Placement
 from ..solver.evaluate import evaluate
 from ..solver.map import placement_map
 from ..solver.room import room
@@ -20,11 +21,11 @@ from .libraries import require_libraries
 _ASSETS = Path(__file__).with_name("assets")
 
 
-def report_page(job: Job, placement: Placement) -> str:
+def report_page(job: Job, placement: Placement, leeways: Sequence[Leeway] | None = None) -> str:
     """One HTML page about the job and its placement, to be saved as UTF-8. It loads nothing else.
 
-    This also evaluates the starting pose, the room and the map. Raises `InputError` if the
-    libraries of the `report` extra are missing.
+    This also evaluates the starting pose, the map, and the room unless `leeways` has it already.
+    Raises `InputError` if the libraries of the `report` extra are missing.
     """
     require_libraries()
     import jinja2
@@ -54,5 +55,5 @@ def report_page(job: Job, placement: Placement) -> str:
         data=page_data(job, placement, before, chart if has_map else None),
         plotly=get_plotlyjs(),
         asset=lambda name: (_ASSETS / name).read_text(encoding="utf-8"),
-        **facts(job, placement, room(job, placement) if placement.success else ()),
+        **facts(job, placement, room(job, placement) if leeways is None else leeways),
     )

@@ -54,20 +54,20 @@ def solids(job: Job) -> dict[str, Any]:
         "joints": [
             (0, shape_triangles(base)),
             *(rod(link, at - axis * unit, at + axis * unit, radius) for link, at, axis, radius in hubs),
-            rod(TIP, figure.flange, tcp - 0.6 * unit * towards_tcp, 0.6),
         ],
+        "tool": [rod(TIP, figure.flange, tcp - 0.6 * unit * towards_tcp, 0.6)],
     }
     if cell is not None:
         capsules = link_shapes(robot, cell.link_radius).capsules
         bodies["envelope"] = [(capsule.link, capsule_triangles(capsule, _SIDES)) for capsule in capsules]
-        bodies["tool"] = [(TIP, triangles) for triangles in _surfaces(cell.tool)]
+        bodies["tool"] = [(TIP, triangles) for triangles in _surfaces(cell.tool)] or bodies["tool"]
         bodies["part"] = [(0, triangles) for triangles in _surfaces(cell.part)]
         # What rises well above the shoulder, such as a fence, would hide the arm.
         level, obstacles = figure.shoulder[2] + 25 * unit, _surfaces(cell.obstacles)
         bodies["low"] = [(0, triangles) for triangles in obstacles if triangles[..., 2].max() <= level]
         bodies["tall"] = [(0, triangles) for triangles in obstacles if triangles[..., 2].max() > level]
     return {
-        "meshes": {kind: _mesh(pieces) for kind, pieces in bodies.items() if pieces},
+        "meshes": {kind: _mesh(pieces, kind in ("part", "low", "tall")) for kind, pieces in bodies.items() if pieces},
         "seam": (apply(invert(frames[3]), figure.red_start) * 1000).tolist(),  # the virtual axis's start, in link 3
         "ground": (figure.foot[2] if cell is None or cell.floor is None else cell.floor) * 1000,
         "foot": (figure.foot * 1000).tolist(),
@@ -82,7 +82,20 @@ def _surfaces(shapes: Sequence[Shape]) -> list[Array]:
     return [coarsened(triangles, max(int(share * len(triangles)), 600)) for triangles in surfaces]
 
 
-def _mesh(pieces: list[tuple[int, Array]]) -> dict[str, Any]:
+def _mesh(pieces: list[tuple[int, Array]], outlined: bool) -> dict[str, Any]:
     rows = [np.insert(triangles.reshape(-1, 3) * 1000, 3, link, 1) for link, triangles in pieces]
     corners, faces = np.unique(np.round(np.vstack(rows), 2) + 0.0, axis=0, return_inverse=True)
-    return {"corners": packed(corners[:, :3]), "frame": packed(corners[:, 3], "u1"), "faces": packed(faces, "i4")}
+    mesh = {"corners": packed(corners[:, :3]), "frame": packed(corners[:, 3], "u1"), "faces": packed(faces, "i4")}
+    return mesh | {"creases": packed(_creases(corners[:, :3], faces.reshape(-1, 3)) if outlined else [], "i4")}
+
+
+def _creases(corners: Array, faces: Array) -> Array:
+    """The edges (E, 2) at which two faces meet at more than 50°."""
+    a, b, c = np.swapaxes(corners[faces], 0, 1)
+    normals = np.cross(b - a, c - a)
+    normals /= np.linalg.norm(normals, axis=1, keepdims=True).clip(1e-12)
+    edges = np.sort(np.stack([faces, np.roll(faces, 1, 1)], -1).reshape(-1, 2), 1)
+    order = np.lexsort(edges.T)
+    edges, normals = edges[order], normals[order // 3]
+    bent = np.abs((normals[1:] * normals[:-1]).sum(1)) < np.cos(np.radians(50))
+    return edges[1:][bent & (edges[1:] == edges[:-1]).all(1)]

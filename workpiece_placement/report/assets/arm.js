@@ -1,7 +1,11 @@
 "use strict";
 // Frames, and the arm's pose at a step. A frame is the top three rows of its matrix.
 
-const IDENTITY = [[1, 0, 0, 0], [0, 1, 0, 0], [0, 0, 1, 0]];
+const IDENTITY = [
+  [1, 0, 0, 0],
+  [0, 1, 0, 0],
+  [0, 0, 1, 0],
+];
 const plus = (a, b, scale = 1) => a.map((value, i) => value + scale * b[i]);
 const moved = (T, p) => T.map((row) => row[0] * p[0] + row[1] * p[1] + row[2] * p[2] + row[3]);
 const column = (rows, j) => rows.map((row) => row[j]);
@@ -11,7 +15,9 @@ function product(A, B) {
 }
 
 function rotation([x, y, z], degrees) {
-  const c = Math.cos((degrees * Math.PI) / 180), s = Math.sin((degrees * Math.PI) / 180), t = 1 - c;
+  const c = Math.cos((degrees * Math.PI) / 180),
+    s = Math.sin((degrees * Math.PI) / 180),
+    t = 1 - c;
   return [
     [t * x * x + c, t * x * y - s * z, t * x * z + s * y, 0],
     [t * x * y + s * z, t * y * y + c, t * y * z - s * x, 0],
@@ -27,7 +33,14 @@ function poseArm(view, step) {
   jointsAt(view, step).forEach((angle, axis) => {
     let T = product(product(frames[axis], offsets[axis]), rotation(axes[axis], angle));
     if (axis === 3) {
-      shift = plus(moved(T, forearm.map((value) => value * view.virtual[step])), column(T, 3), -1);
+      shift = plus(
+        moved(
+          T,
+          forearm.map((value) => value * view.virtual[step]),
+        ),
+        column(T, 3),
+        -1,
+      );
       T = T.map((row, i) => [...row.slice(0, 3), row[3] + shift[i]]);
     }
     frames.push(T);

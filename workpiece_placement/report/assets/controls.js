@@ -6,8 +6,8 @@ const SOFT = "#566270";
 const GRID = "#e1e6eb";
 const BLUE = "#0072b2";
 const RED = "#e01b0e"; // only for what fails, which also has a shape of its own
-// By status S. Okabe and Ito's colours, which colour-blind readers can tell apart, with Tol's indigo.
-const STATUS_COLOURS = ["#56b4e9", "#cc79a7", BLUE, "#000000", "#009e73", "#f0e442", "#e69f00", "#332288"];
+// By status S. Okabe and Ito's colours, which colour-blind readers can tell apart, with Tol's olive and indigo.
+const STATUS_COLOURS = ["#56b4e9", "#cc79a7", BLUE, "#000000", "#009e73", "#999933", "#e69f00", "#332288"];
 const PLAY_STEPS = 200; // at most, for one run through the job
 const PLAY_PAUSE = 150; // milliseconds
 
@@ -28,7 +28,8 @@ function paced(draw) {
 const tip = {
   pointer: [0, 0],
   describe(view, step) {
-    const box = byId("tip"), [x, y] = this.pointer;
+    const box = byId("tip"),
+      [x, y] = this.pointer;
     box.hidden = step === undefined;
     if (box.hidden) return;
     box.textContent = `${label(step)}\n${outcome(view, step)}\n${jointsText(view, step)}`;
@@ -48,7 +49,8 @@ function connectControls() {
   slider.oninput = () => selection.set(+slider.value);
   selection.follow((step) => {
     slider.value = step;
-    slider.ariaValueText = byId("current").textContent = `Step ${counted(step + 1)} of ${counted(stepCount)}: ${label(step)}`;
+    slider.ariaValueText = byId("current").textContent =
+      `Step ${counted(step + 1)} of ${counted(stepCount)}: ${label(step)}`;
     for (const [name, view] of Object.entries(job.views)) {
       const verdict = element("b", outcome(view, step), view.code[step] ? "bad" : "");
       byId(`readout-${name}`).replaceChildren(verdict, `\n${jointsText(view, step)}`);

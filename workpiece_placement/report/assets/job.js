@@ -43,7 +43,9 @@ function outcome(view, step) {
 }
 
 function jointsText(view, step) {
-  return jointsAt(view, step).map((angle, axis) => `A${axis + 1}\u00a0${fixed(angle, 1)}°`).join("\u2002 ");
+  return jointsAt(view, step)
+    .map((angle, axis) => `A${axis + 1}\u00a0${fixed(angle, 1)}°`)
+    .join("\u2002 ");
 }
 
 // Text enters the page here or by textContent, never as markup.

@@ -2,8 +2,15 @@
 // One 3D view: the cell, the part, its points and the arm, through a parallel projection.
 
 const SOLID_COLOURS = {
-  arm: "#e4e8ed", joints: "#5d6a78", tool: "#7b8794", part: "#e3cf9f", low: "#d0d7de", tall: "#8d99a6", envelope: BLUE,
+  arm: "#9db8d2",
+  joints: "#46586b",
+  tool: "#66727f",
+  part: "#ecdcb4",
+  low: "#eeeeec",
+  tall: "#a4a4a0",
+  envelope: BLUE,
 };
+const CREASE = "#a3a39e";
 const MOST_PATH_STEPS = 4000;
 const UNIT = job.solids.unit;
 const placed = (view, step) => moved(view.workpiece, positionAt(step));
@@ -11,7 +18,8 @@ const axisEnd = (T, axis) => plus(column(T, 3), column(T, axis), (T === IDENTITY
 
 // The moves along segments as pairs of steps, with some left out of a long job.
 function pathSteps() {
-  const pairs = [], stride = Math.ceil(stepCount / MOST_PATH_STEPS);
+  const pairs = [],
+    stride = Math.ceil(stepCount / MOST_PATH_STEPS);
   for (let step = 1, from = 0; step < stepCount; step++) {
     if (job.joined[step] && job.joined[step + 1] && step - from < stride) continue;
     if (job.joined[step]) pairs.push([from, step]);
@@ -34,39 +42,56 @@ class Picture {
       this.raster = new Raster(width, height);
       Object.assign(canvas, { width, height });
     }
-    const { raster } = this, T = camera.frame(width, height), { frames, virtual } = poseArm(view, step);
+    const { raster } = this,
+      T = camera.frame(width, height),
+      { frames, virtual } = poseArm(view, step);
     const scale = Math.hypot(...T[0].slice(0, 3));
     const line = (a, b, wide, colour, lift) => raster.line(moved(T, a), moved(T, b), wide, rgb(colour), lift);
-    const solid = (kind, poses, opacity) => {
-      const mesh = job.solids.meshes[kind], seen = poses.map((pose) => product(T, pose));
-      if (mesh) raster.mesh(projected(mesh.corners, (n) => seen[mesh.frame[n]]), mesh.faces, rgb(SOLID_COLOURS[kind]), opacity);
-    };
     Object.assign(this, { T, sharpness });
 
     raster.clear();
     for (const [start, end] of this.grid) line(start, end, sharpness, GRID, -2 * sharpness);
-    solid("low", [IDENTITY]);
-    solid("part", [view.workpiece]);
-    for (const kind of ["arm", "joints", "tool"]) solid(kind, frames);
+    this.drawSolid("low", [IDENTITY]);
+    this.drawSolid("part", [view.workpiece]);
+    for (const kind of ["arm", "joints", "tool"]) this.drawSolid(kind, frames);
     for (const pose of [IDENTITY, view.workpiece]) {
-      for (const axis of range(pose === IDENTITY ? 2 : 3)) line(column(pose, 3), axisEnd(pose, axis), sharpness, SOFT, 3);
+      for (const axis of range(pose === IDENTITY ? 2 : 3))
+        line(column(pose, 3), axisEnd(pose, axis), sharpness, SOFT, 3);
     }
     this.drawPoints();
     if (view.virtual[step]) {
-      const radius = 3.4 * UNIT * scale;
+      const radius = Math.max(3.4 * UNIT * scale, sharpness);
       line(...virtual, 2 * radius, RED, radius);
       for (const end of virtual) raster.dot(moved(T, end), radius, rgb(RED), false, radius);
     }
-    solid("tall", [IDENTITY], 0.07);
-    if (byId("envelope")?.checked) solid("envelope", frames, 0.09);
+    this.drawSolid("tall", [IDENTITY], 0.07);
+    if (byId("envelope")?.checked) this.drawSolid("envelope", frames, 0.09);
     canvas.getContext("2d").putImageData(raster.image, 0, 0);
     this.annotate(step, virtual);
   }
 
+  // One of the meshes of solids.py, if the job has it.
+  drawSolid(kind, poses, opacity = 1) {
+    const mesh = job.solids.meshes[kind],
+      { raster, sharpness } = this;
+    if (!mesh) return;
+    const seen = poses.map((pose) => product(this.T, pose)),
+      crease = rgb(CREASE);
+    const corners = projected(mesh.corners, (n) => seen[mesh.frame[n]]);
+    raster.mesh(corners, mesh.faces, rgb(SOLID_COLOURS[kind]), opacity);
+    for (let n = 0; n < mesh.creases.length; n += 2) {
+      const [a, b] = [n, n + 1].map((end) => corners.subarray(3 * mesh.creases[end]));
+      raster.line(a, b, Math.max(1, 0.7 * sharpness), crease, 2 * sharpness);
+    }
+  }
+
   drawPoints() {
-    const { view, raster, sharpness } = this, seen = product(this.T, view.workpiece);
+    const { view, raster, sharpness } = this,
+      seen = product(this.T, view.workpiece);
     const spots = projected(job.position, () => seen);
-    const radius = sharpness * clamp(11 / stepCount ** 0.3, 1.1, 4), colours = STATUS_COLOURS.map(rgb), red = rgb(RED);
+    const radius = sharpness * clamp(11 / stepCount ** 0.3, 1.1, 4),
+      colours = STATUS_COLOURS.map(rgb),
+      red = rgb(RED);
     this.spot = (step) => [spots[3 * step], spots[3 * step + 1], spots[3 * step + 2]];
     for (const [from, to] of this.path) raster.line(this.spot(from), this.spot(to), sharpness, rgb(SOFT), radius);
     for (const step of view.dots) {
@@ -77,11 +102,17 @@ class Picture {
 
   // What must never be hidden goes on top: letters, the chosen point, the virtual axis's length and a contact.
   annotate(step, virtual) {
-    const { view, sharpness } = this, pen = this.canvas.getContext("2d");
+    const { view, sharpness } = this,
+      pen = this.canvas.getContext("2d");
     const onScreen = (point) => moved(this.T, point).map((value) => value / sharpness);
     const write = (text, point, rise, font, colour) => {
       const [x, y] = onScreen(point);
-      Object.assign(pen, { font: `${font} system-ui, sans-serif`, fillStyle: colour, strokeStyle: "#fff", lineWidth: 3 });
+      Object.assign(pen, {
+        font: `${font} system-ui, sans-serif`,
+        fillStyle: colour,
+        strokeStyle: "#fff",
+        lineWidth: 3,
+      });
       pen.strokeText(text, x, y - rise);
       pen.fillText(text, x, y - rise);
     };
@@ -109,7 +140,8 @@ class Picture {
 
   // The step whose dot is under the pointer, if any.
   stepAt(event) {
-    let nearest, least = 10 * this.sharpness;
+    let nearest,
+      least = 10 * this.sharpness;
     for (const step of this.view.dots) {
       const [x, y] = this.spot(step);
       const distance = Math.hypot(x - event.offsetX * this.sharpness, y - event.offsetY * this.sharpness);

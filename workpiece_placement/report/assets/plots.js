@@ -3,12 +3,17 @@
 
 function plot(holder, traces, layout) {
   const font = { family: getComputedStyle(document.body).fontFamily, size: 12, color: SOFT };
-  return Plotly.newPlot(holder, traces, { font, showlegend: false, ...layout }, {
-    responsive: true,
-    displayModeBar: false,
-    showTips: false,
-    showAxisRangeEntryBoxes: false,
-  });
+  return Plotly.newPlot(
+    holder,
+    traces,
+    { font, showlegend: false, ...layout },
+    {
+      responsive: true,
+      displayModeBar: false,
+      showTips: false,
+      showAxisRangeEntryBoxes: false,
+    },
+  );
 }
 
 // A live chart keeps the window's width, so paper gets a copy that scales.

@@ -10,7 +10,10 @@ function tableColumns() {
     ["Step", (step) => step + 1],
     ["Point", (step) => job.index[step]],
     job.names.length && ["Name", (step) => job.names[step], "words long"],
-    job.segment.some((segment) => segment >= 0) && ["Segment", (step) => (job.segment[step] < 0 ? "" : job.segment[step])],
+    job.segment.some((segment) => segment >= 0) && [
+      "Segment",
+      (step) => (job.segment[step] < 0 ? "" : job.segment[step]),
+    ],
     ["Result", (step) => (answer.code[step] ? "✕ " : "") + job.codeWords[answer.code[step]], "words"],
     ["Margin", (step) => fixed(answer.margin[step], 2)],
     ["S", (step) => answer.status[step]],
@@ -22,15 +25,19 @@ function tableColumns() {
 }
 
 function wantedSteps() {
-  const query = byId("search").value.trim().toLowerCase(), which = byId("rows").value;
-  const matches = (step) => !query || String(job.index[step]) === query || job.names[step]?.toLowerCase().includes(query);
+  const query = byId("search").value.trim().toLowerCase(),
+    which = byId("rows").value;
+  const matches = (step) =>
+    !query || String(job.index[step]) === query || job.names[step]?.toLowerCase().includes(query);
   const steps = range(stepCount).filter((step) => (which !== "failing" || answer.code[step]) && matches(step));
   return which === "margin" ? steps.sort((a, b) => answer.margin[a] - answer.margin[b]) : steps;
 }
 
 function drawTable() {
-  const table = byId("table"), columns = tableColumns();
-  let steps = wantedSteps(), first = 0;
+  const table = byId("table"),
+    columns = tableColumns();
+  let steps = wantedSteps(),
+    first = 0;
 
   function rowsOf(step) {
     const rows = [element("tr")];
@@ -47,15 +54,19 @@ function drawTable() {
   }
 
   function highlight() {
-    for (const row of table.tBodies[0].rows) row.classList.toggle("current", +row.dataset.point === job.index[selection.step]);
+    for (const row of table.tBodies[0].rows)
+      row.classList.toggle("current", +row.dataset.point === job.index[selection.step]);
   }
 
   function show(from, count) {
-    const shown = steps.slice(from, from + count), whole = shown.length === steps.length;
+    const shown = steps.slice(from, from + count),
+      whole = shown.length === steps.length;
     table.tBodies[0].replaceChildren(...shown.flatMap(rowsOf));
-    const which = whole ? `${counted(steps.length)} row${steps.length === 1 ? "" : "s"}`
+    const which = whole
+      ? `${counted(steps.length)} row${steps.length === 1 ? "" : "s"}`
       : `Rows ${counted(from + 1)} to ${counted(from + shown.length)} of ${counted(steps.length)}`;
-    byId("shown").textContent = which + (steps.length < stepCount ? `, picked from ${counted(stepCount)} points.` : ".");
+    byId("shown").textContent =
+      which + (steps.length < stepCount ? `, picked from ${counted(stepCount)} points.` : ".");
     byId("earlier").disabled = from === 0;
     byId("later").disabled = from + count >= steps.length;
     highlight();

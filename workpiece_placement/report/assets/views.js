@@ -3,12 +3,19 @@
 
 // What the first look must hold: the points, the part, and the arm at a sample of steps.
 function landmarks() {
-  const { meshes, foot, shoulder } = job.solids, marks = [foot, shoulder, plus(foot, [0, 0, -12], UNIT)];
+  const { meshes, foot, shoulder } = job.solids,
+    marks = [foot, shoulder, plus(foot, [0, 0, -12], UNIT)];
   const some = (items, most) => Array.from(items).filter((_, n) => n % Math.ceil(items.length / most) === 0);
   for (const view of Object.values(job.views)) {
     for (const step of [job.first, ...some(view.dots, 500)]) marks.push(placed(view, step));
-    for (const step of [job.first, ...some(view.dots, 40)]) marks.push(...poseArm(view, step).frames.slice(1).map((T) => column(T, 3)));
-    for (const n of some(range(meshes.part?.frame.length ?? 0), 300)) marks.push(moved(view.workpiece, meshes.part.corners.subarray(3 * n)));
+    for (const step of [job.first, ...some(view.dots, 40)])
+      marks.push(
+        ...poseArm(view, step)
+          .frames.slice(1)
+          .map((T) => column(T, 3)),
+      );
+    for (const n of some(range(meshes.part?.frame.length ?? 0), 300))
+      marks.push(moved(view.workpiece, meshes.part.corners.subarray(3 * n)));
   }
   return marks;
 }
@@ -23,7 +30,8 @@ class Camera {
     this.marks = marks;
     // From the side of the arm and a little ahead of it, where both the elbow and the part are seen.
     const [x, y] = plus(placed(answer, job.first), job.solids.shoulder, -1);
-    this.home = [(Math.atan2(y, x) * 180) / Math.PI - 62, 24];
+    const heading = (Math.atan2(y, x) * 180) / Math.PI + 298;
+    this.home = [heading - (heading % 90) + clamp(heading % 90, 22, 68), 26]; // square on, a box would look flat
     this.fit(...this.home);
   }
 
@@ -34,7 +42,9 @@ class Camera {
   // Looks from that heading and elevation, in degrees, with all landmarks in sight.
   fit(heading, elevation) {
     Object.assign(this, { heading, elevation, zoom: 1, shift: [0, 0] });
-    const R = this.turned(), seen = this.marks.map((mark) => moved(R, mark)), box = range(3).map((axis) => extent(seen, axis));
+    const R = this.turned(),
+      seen = this.marks.map((mark) => moved(R, mark)),
+      box = range(3).map((axis) => extent(seen, axis));
     this.size = box.map(([low, high]) => 1.12 * (high - low) + 30 * UNIT);
     this.centre = range(3).map((i) => box.reduce((sum, [low, high], j) => sum + (R[j][i] * (low + high)) / 2, 0));
   }
@@ -47,7 +57,8 @@ class Camera {
   // From the robot's base to the pixels of a picture.
   frame(width, height) {
     const scale = this.zoom * Math.min(width / this.size[0], height / this.size[1]);
-    const R = this.turned().map((row) => row.map((value) => value * scale)), centre = moved(R, this.centre);
+    const R = this.turned().map((row) => row.map((value) => value * scale)),
+      centre = moved(R, this.centre);
     const middle = [...plus([width / 2, height / 2], this.shift, this.zoom * height), 0];
     return R.map((row, i) => [...row.slice(0, 3), middle[i] - centre[i]]);
   }
@@ -55,31 +66,38 @@ class Camera {
 
 function floorGrid(marks) {
   const box = range(2).map((axis) => plus(extent(marks, axis), [-25, 25], UNIT));
-  const rough = Math.max(...box.map(([low, high]) => high - low)) / 16, decade = 10 ** Math.floor(Math.log10(rough));
-  const spacing = decade * [1, 2, 5, 10].find((factor) => factor * decade >= rough), lines = [];
+  const rough = Math.max(...box.map(([low, high]) => high - low)) / 16,
+    decade = 10 ** Math.floor(Math.log10(rough));
+  const spacing = decade * [1, 2, 5, 10].find((factor) => factor * decade >= rough),
+    lines = [];
   const ends = box.map(([low, high]) => [Math.floor(low / spacing), Math.ceil(high / spacing)]);
   for (const axis of range(2)) {
     for (let n = ends[axis][0]; n <= ends[axis][1]; n++) {
-      lines.push(ends[1 - axis].map((end) => [...(axis ? [end, n] : [n, end]).map((at) => at * spacing), job.solids.ground]));
+      lines.push(
+        ends[1 - axis].map((end) => [...(axis ? [end, n] : [n, end]).map((at) => at * spacing), job.solids.ground]),
+      );
     }
   }
   return { spacing, lines };
 }
 
 function drawLegend(spacing) {
-  const views = Object.values(job.views), { meshes } = job.solids, statuses = new Set();
+  const views = Object.values(job.views),
+    { meshes } = job.solids,
+    statuses = new Set();
   for (const view of views) view.status.forEach((status, step) => view.code[step] || statuses.add(status));
   const entries = [
     ...[...statuses].sort().map((status) => ["●", STATUS_COLOURS[status], `ok in S ${status}`]),
     views.some((view) => view.code.some(Boolean)) && ["▲", RED, "fails"],
     views.some((view) => view.virtual.some(Boolean)) && ["▬", RED, "virtual axis"],
     meshes.part && ["■", SOLID_COLOURS.part, "part"],
-    (meshes.low || meshes.tall) && ["■", SOLID_COLOURS.low, "obstacles"],
+    (meshes.low || meshes.tall) && ["■", SOLID_COLOURS.tall, "obstacles"],
     ["#", SOFT, `${counted(spacing)} mm grid`],
     ["∟", SOFT, "X, Y: the base; x, y, z: the workpiece"],
   ];
   for (const [mark, colour, text] of entries.filter(Boolean)) {
-    const entry = element("li", text), key = element("span", mark);
+    const entry = element("li", text),
+      key = element("span", mark);
     key.style.color = colour;
     entry.prepend(key);
     byId("legend").append(entry);
@@ -87,8 +105,12 @@ function drawLegend(spacing) {
 }
 
 function drawViews() {
-  const marks = landmarks(), camera = new Camera(marks), grid = floorGrid(marks);
-  const pictures = Object.entries(job.views).map(([name, view]) => new Picture(byId(`scene-${name}`), view, grid.lines));
+  const marks = landmarks(),
+    camera = new Camera(marks),
+    grid = floorGrid(marks);
+  const pictures = Object.entries(job.views).map(
+    ([name, view]) => new Picture(byId(`scene-${name}`), view, grid.lines),
+  );
   let drag;
   const draw = () => pictures.forEach((picture) => picture.draw(camera, selection.step, drag?.moved ? 1 : 2));
   const redraw = paced(draw);

@@ -1,0 +1,173 @@
+"""The page in headless Chromium, offline and without WebGL."""
+
+import shutil
+
+import numpy as np
+import pytest
+from report_samples import MARKUP
+
+FLAGS = ["--disable-gpu", "--disable-3d-apis", "--disable-quic", "--disable-background-networking"]
+RED_PIXELS = """(name) => {
+  const canvas = byId(`scene-${name}`);
+  const { data } = canvas.getContext("2d").getImageData(0, 0, canvas.width, canvas.height);
+  return data.filter((red, at) => at % 4 === 0 && red > 200 && data[at + 1] < 60).length;
+}"""
+PICTURE = "byId('scene-after').toDataURL()"
+
+
+@pytest.fixture(scope="module")
+def browser():
+    driver = pytest.importorskip("playwright.sync_api", reason="needs playwright to drive the browser")
+    program = next(filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None)
+    if program is None:
+        pytest.skip("needs chromium on PATH")
+    with driver.sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=program, args=FLAGS)
+
+
+@pytest.fixture(scope="module")
+def tabs():
+    """By sample: its tab, and the errors and requests that came from it."""
+    return {}
+
+
+@pytest.fixture
+def opened(browser, tabs, sample, tmp_path):
+    """By name: a job, its placement and their tab. No test may leave an error or a request behind."""
+
+    def open_once(name):
+        job, placement, page = sample(name)
+        if name not in tabs:
+            path = tmp_path / f"{name}.html"
+            path.write_text(page, "utf-8")
+            tab, faults = tabs[name] = browser.new_page(offline=True, viewport={"width": 1200, "height": 900}), []
+            tab.set_default_timeout(120_000)
+            tab.on("pageerror", faults.append)
+            tab.on("console", lambda message: message.type == "error" and faults.append(message.text))
+            tab.on("request", lambda request: request.url == path.as_uri() or faults.append(request.url))
+            tab.goto(path.as_uri())
+            assert not faults
+            tab.wait_for_selector("body[data-drawn]")
+        return job, placement, tabs[name][0]
+
+    yield open_once
+    assert not [fault for _, faults in tabs.values() for fault in faults]
+
+
+def settle(tab):
+    tab.evaluate("new Promise((done) => requestAnimationFrame(() => requestAnimationFrame(done)))")
+
+
+def column(tab, heading):
+    place = tab.locator("#table th").all_text_contents().index(heading) + 1
+    return tab.locator(f"#table tbody tr:not(.why) td:nth-child({place})").all_text_contents()
+
+
+def test_the_red_is_there_before_and_gone_after(opened):
+    *_, tab = opened("placed")
+    assert tab.evaluate(RED_PIXELS, "before") > 3000
+    assert tab.evaluate(RED_PIXELS, "after") == 0
+
+
+def test_the_slider_puts_the_tool_on_each_point_in_the_order_of_the_tour(opened):
+    job, placement, tab = opened("placed")
+    pictures = set()
+    for step, index in enumerate(placement.order):
+        tab.fill("#slider", str(step))
+        settle(tab)
+        pictures.add(tab.evaluate(PICTURE))
+        assert tab.text_content("#current") == f"Step {step + 1} of 4: {job.label(index)}"
+        for view, T_base_part in (("before", job.initial), ("after", placement.workpiece)):
+            tip = np.array(tab.evaluate(f"poseArm(job.views.{view}, selection.step).frames[7]")) / (1, 1, 1, 1000)
+            np.testing.assert_allclose(tip @ job.tool, (T_base_part @ job.poses[index])[:3], atol=1e-5)
+    assert len(pictures) == 4
+
+
+def test_dragging_turns_the_view_and_reset_turns_it_back(opened):
+    *_, tab = opened("placed")
+    first = tab.evaluate(PICTURE)
+    tab.drag_and_drop("#scene-before", "#scene-before", source_position={"x": 50, "y": 50})
+    settle(tab)
+    assert tab.evaluate(PICTURE) != first
+    tab.click("#reset")
+    settle(tab)
+    assert tab.evaluate(PICTURE) == first
+
+
+def test_names_stay_text_in_the_table_and_under_the_pointer(opened):
+    job, placement, tab = opened("placed")
+    assert column(tab, "Name") == [MARKUP[index] for index in placement.order]
+    tab.locator("#axes-plot").scroll_into_view_if_needed()
+    settle(tab)
+    for step, index in enumerate(placement.order):
+        box = tab.locator("#axes-plot .point").nth(step).bounding_box()
+        tab.mouse.move(box["x"] + box["width"] / 2, box["y"] + box["height"] / 2)
+        tab.wait_for_selector("#tip")
+        assert tab.text_content("#tip").startswith(job.label(index))
+        tab.mouse.move(0, 0)
+        tab.wait_for_selector("#tip", state="hidden")
+    assert MARKUP[1] in tab.title()
+    assert tab.locator("#leak").count() == 0
+
+
+def test_the_table_and_the_map_hold_the_result(opened):
+    _, placement, tab = opened("placed")
+    joints = np.array([column(tab, f"A{axis}") for axis in range(1, 7)], float).T
+    np.testing.assert_allclose(joints, np.degrees(placement.joints[placement.order]), atol=0.0051)
+    # The map has a cell within 6 mm of the answer.
+    margin = tab.evaluate("""() => {
+      const [heat, ...marks] = byId("map-plot").data, { x: [x], y: [y] } = marks.at(-1);
+      return heat.z[heat.y.findLastIndex((edge) => edge < y)][heat.x.findLastIndex((edge) => edge < x)];
+    }""")
+    assert margin == pytest.approx(np.degrees(placement.margin), abs=2)
+
+
+def test_paper_gets_the_charts_and_a_narrow_window_needs_no_sideways_scrolling(opened):
+    *_, tab = opened("placed")
+    tab.emulate_media(media="print")
+    tab.evaluate("dispatchEvent(new Event('beforeprint'))")
+    assert tab.locator(".still:visible").count() == 2
+    assert tab.locator("button:visible").count() == 0
+    tab.evaluate("dispatchEvent(new Event('afterprint'))")
+    tab.emulate_media(media="screen")
+    tab.set_viewport_size({"width": 360, "height": 700})
+    tab.wait_for_selector("#axes-plot .main-svg[width='336']")
+    tab.wait_for_selector("#map-plot .main-svg[width='336']")
+    assert tab.evaluate("document.documentElement.scrollWidth") == 360
+    tab.set_viewport_size({"width": 1200, "height": 900})
+    settle(tab)
+
+
+def test_a_blamed_point_is_a_link_to_the_arm_there(opened):
+    _, placement, tab = opened("colliding")
+    index = int(np.flatnonzero(placement.codes)[0])
+    tab.fill("#slider", str((index + 1) % 4))
+    tab.click(f"#blame a[data-point='{index}']")
+    assert placement.reasons[index] in tab.text_content("#readout-after")
+    assert tab.locator("#leak").count() == 0
+    settle(tab)
+    plain = tab.evaluate(PICTURE)
+    tab.uncheck("#envelope")
+    settle(tab)
+    assert tab.evaluate(PICTURE) != plain
+
+
+def test_thinning_a_long_job_hides_neither_its_one_failure_nor_an_extreme(opened):
+    _, placement, tab = opened("long_path")
+    assert np.flatnonzero(placement.codes).tolist() == [7001]
+    assert tab.evaluate("answer.dots.includes(7001)")
+    curves = tab.evaluate("byId('axes-plot').data.filter((trace) => trace.mode === 'lines').map((trace) => trace.y)")
+    for drawn, true in zip(curves, np.degrees([*placement.joints.T, placement.margins]), strict=True):
+        assert len(drawn) <= 600
+        assert (min(drawn), max(drawn)) == pytest.approx((true.min(), true.max()), abs=1e-3)
+    tab.click("#later")
+    assert tab.text_content("#shown") == "Rows 41 to 80 of 12,000."
+    tab.select_option("#rows", "failing")
+    assert column(tab, "Point") == ["7001"]
+
+
+def test_one_point_makes_a_whole_page(opened):
+    *_, tab = opened("one_point")
+    assert column(tab, "Result") == ["ok"]
+    assert tab.locator("#axes-plot .point").count() == 7
+    assert not tab.is_visible("#slider")

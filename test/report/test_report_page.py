@@ -1,0 +1,121 @@
+"""The page as text: what it says without its script."""
+
+import html
+import re
+import sys
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from report_samples import AT, MARKUP, one_point
+
+from workpiece_placement import frame
+from workpiece_placement.cli import main
+from workpiece_placement.report.facts import facts
+from workpiece_placement.report.page import report_page
+from workpiece_placement.report.sketch import coarsened, stick_figure
+from workpiece_placement.solver import solve as solver
+from workpiece_placement.solver.room import room
+
+
+def words(page):
+    body = page[page.index("<main>") : page.index("</main>")]
+    return " ".join(html.unescape(re.sub("<[^>]*>", " ", body)).split())
+
+
+def test_the_verdict_and_the_frame_come_first(sample):
+    start = words(sample("placed")[2])[:330]
+    assert "Placed: all 4 points are reached" in start
+    assert "X 450.000 mm Y -50.000 mm Z 100.000 mm A 28.648 ° B 0.000 ° C 0.000 °" in start
+
+
+def test_the_room_shown_is_never_more_than_there_is(sample):
+    job, placement, page = sample("placed")
+    shown = re.findall(r"([+−][XYZ]) (?:≥ )?([\d.]+)( mm|°)", words(page))
+    assert len(shown) == 12
+    amounts = {way.direction: way.amount for way in room(job, placement)}
+    for (sign, axis), amount, unit in shown:
+        name = sign.replace("−", "-") + "r" * (unit == "°") + axis.lower()
+        true = np.degrees(amounts[name]) if unit == "°" else amounts[name] * 1000
+        assert true - 0.1 < float(amount) <= true + 1e-9
+
+
+def test_it_says_what_was_assumed_checked_and_not_and_lists_runners_up(sample):
+    job, placement, page = sample("placed")
+    text = words(page)
+    for sentence in (*job.notes, *placement.checked, *placement.not_checked):
+        assert sentence in text
+    assert "Collisions not checked" in text
+    assert "1 450.000 50.000 100.000 28.648" in text
+
+
+def test_a_failure_shows_blame_and_hints_once_and_no_frame_to_copy(sample):
+    _, placement, page = sample("too_big")
+    text = words(page)
+    assert placement.hints and placement.reasons
+    assert "Impossible: 3 of 4 points fail" in text
+    assert "This frame is not usable" in text
+    assert all(text.count(said) == 1 for said in (*placement.hints, *placement.reasons.values()))
+    assert "<code>" not in page[: page.index("</main>")]
+    assert "Room around" not in text
+
+
+def test_a_collision_names_both_bodies(sample):
+    _, placement, page = sample("colliding")
+    assert MARKUP[0] in placement.contacts[0].bodies
+    assert " and ".join(placement.contacts[0].bodies) in words(page)
+    assert "Collisions found" in words(page)
+
+
+def test_a_robot_on_a_pedestal_gets_the_frame_from_its_foot_too():
+    job, placement = one_point()
+    assert facts(job, placement, ())["from_mount"] is None
+    chain = replace(job.robot.chain, T_base_mount=frame((0, 0, 0.25)))
+    raised = replace(job, robot=replace(job.robot, chain=chain))
+    assert "Z -150.000" in facts(raised, placement, ())["from_mount"]
+
+
+def test_a_name_that_is_not_valid_text_can_still_be_saved(sample):
+    job, placement, _ = sample("one_point")
+    page = report_page(replace(job, names=["a\udcff\x00b"]), placement)
+    assert b"point 0 (a  b)" in page.encode("utf-8")
+
+
+def test_the_stick_figure_grows_by_the_virtual_axis():
+    job, placement = one_point()
+    joints = placement.joints[0]
+    plain, longer = stick_figure(job.robot, joints), stick_figure(job.robot, joints, 0.2)
+    np.testing.assert_allclose(plain.flange, AT[:3, 3], atol=1e-9)
+    np.testing.assert_allclose(longer.red_start, plain.red_start, atol=1e-9)
+    assert np.linalg.norm(longer.red_end - longer.red_start) == pytest.approx(0.2)
+
+
+def test_a_fine_mesh_is_coarsened_and_keeps_its_size():
+    corner = np.stack(np.meshgrid(np.arange(100), np.arange(100), [0]), -1).reshape(-1, 1, 3)
+    coarse = coarsened(corner + np.array([(0.0, 0, 0), (1, 0, 0), (0, 1, 0)]), 1000)
+    assert 0 < len(coarse) <= 1000
+    assert (np.ptp(coarse.reshape(-1, 3), axis=0)[:2] > 90).all()
+
+
+@pytest.fixture
+def job_file(tmp_path):
+    path = tmp_path / "job.yaml"
+    bounds = "bounds: {x: 0.5, y: 0, z: 0.1, roll: 0, pitch: 0, yaw: 0}\n"
+    path.write_text(bounds + "poses: [{position: {x: 0, y: 0, z: 0}, orientation: {x: 1, y: 0, z: 0, w: 0}}]\n")
+    return path
+
+
+@pytest.mark.usefixtures("sample")
+def test_the_command_line_writes_the_page(job_file):
+    page = job_file.with_name("page.html")
+    assert main(["solve", str(job_file), "--report", str(page)]) == 0
+    assert "Placed: the point is reached" in words(page.read_text("utf-8"))
+
+
+def test_a_missing_library_is_told_before_the_search(job_file, monkeypatch, capsys):
+    monkeypatch.setitem(sys.modules, "plotly", None)
+    monkeypatch.setattr(solver, "solve", lambda *_, **__: pytest.fail("the search began"))
+    page = job_file.with_name("page.html")
+    assert main(["solve", str(job_file), "--report", str(page)]) == 2
+    assert "pip install plotly" in capsys.readouterr().err
+    assert not page.exists()
