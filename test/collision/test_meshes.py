@@ -95,6 +95,14 @@ def test_a_part_may_lie_on_a_table_whichever_is_a_mesh(part_is_mesh, table_is_me
     assert len(part_offenders(scene, pose((1.07, 0, 0)))) == 1  # 5 mm from the back of the bench
 
 
+def test_a_part_that_rests_on_a_mesh_keeps_clear_of_a_wall_in_the_same_shell():
+    top, back = box((1, 1, 0.125), (1, 0, -0.0625)), box((0.125, 1, 0.5), (1.4375, 0, 0.25))  # they share corners
+    scene = scene_of(part=[box((0.2, 0.2, 0.1), (0, 0, 0.05))], obstacles=[meshed(top, back)])
+    assert part_offenders(scene, pose((1.26, 0, 0))) == []
+    [contact] = scene.part_contacts(pose((1.27, 0, 0)))
+    assert contact.distance == pytest.approx(0.005)
+
+
 def test_a_mesh_tools_tip_may_enter_the_part_but_its_body_may_not():
     tool = [meshed(cylinder(0.004, 0.3, (0, 0, 0.15)))]
     for top, expected in ((0.515, []), (0.53, [("tool", "part")])):

@@ -20,6 +20,7 @@ if TYPE_CHECKING:
     from .field import Field
 
 _BULGE = 5e-5  # metres by which the prism round a cylinder may exceed it
+_MOST_SOLIDS = 32
 _WORTH_A_FIELD = 2_000_000  # points times triangles
 
 
@@ -70,12 +71,18 @@ class Model:
         """A point (S, 3) of each separate shell."""
         if self.body.triangles is None:
             return np.zeros((1, 3))
-        from scipy.sparse import coo_matrix, csgraph
+        return self._indexed[0][np.unique(self._shell, return_index=True)[1]]
 
-        vertices, faces = self._indexed
-        edges = (np.ones(2 * len(faces)), (faces[:, :2].ravel(), faces[:, 1:].ravel()))
-        shell = csgraph.connected_components(coo_matrix(edges, (len(vertices),) * 2), directed=False)[1]
-        return vertices[np.unique(shell, return_index=True)[1]]
+    def separate_solids(self) -> list[Array]:
+        """Its triangles, shell by shell if those are a few solids in their own right; else all together."""
+        shell = self._shell[self._indexed[1][:, 0]]
+        if 0 < shell.max() < _MOST_SOLIDS:
+            shells = [self.triangles[shell == index] for index in range(shell.max() + 1)]
+            low, high = np.array([(each.min((0, 1)), each.max((0, 1))) for each in shells]).swapaxes(0, 1)
+            within = ((low[:, None] > low) & (high[:, None] < high)).all(2)  # such a shell may be a cavity
+            if not within.any() and all(len(each) > 3 and Interior(each).closed for each in shells):
+                return shells
+        return [self.triangles]
 
     def holds_any(self, points: Array) -> bool:
         """Whether any of the points (N, 3) is inside its core."""
@@ -112,6 +119,15 @@ class Model:
         corners = np.ascontiguousarray(self.triangles.reshape(-1, 3) + 0.0)
         _, first, index = np.unique(corners.view("V24").ravel(), return_index=True, return_inverse=True)
         return corners[first], index.reshape(-1, 3)
+
+    @cached_property
+    def _shell(self) -> Array:
+        """Which connected shell (V,) each vertex belongs to."""
+        from scipy.sparse import coo_matrix, csgraph
+
+        vertices, faces = self._indexed
+        edges = (np.ones(2 * len(faces)), (faces[:, :2].ravel(), faces[:, 1:].ravel()))
+        return csgraph.connected_components(coo_matrix(edges, (len(vertices),) * 2), directed=False)[1]
 
     @cached_property
     def _tree(self) -> Any:

@@ -33,6 +33,13 @@ class Meshes:
         """Whether it is a mesh that encloses nothing."""
         return body.triangles is not None and not self._model(body).interior.closed
 
+    def objects(self, body: Body) -> list[Body]:
+        """A mesh of several objects, such as a whole cell, as a body each: their own bounds are far closer."""
+        solids = [] if body.triangles is None else self._model(body).separate_solids()
+        if len(solids) < 2:
+            return [body]
+        return [Body.from_triangles(triangles, body.name, body.frame, body.pose) for triangles in solids]
+
     def separation(
         self, rule: Rule, T_b_a: Array, up: Array, boxes: Separation, limit: Array, rough: bool
     ) -> Separation:

@@ -42,7 +42,8 @@ class Rules:
         self.tool = _bodies(cell.tool, "tool", FLANGE, T_link_tip)
         if not self.tool and job.tool[:3, 3].any():
             self.tool = [Body.from_capsule(Capsule(FLANGE, T_link_tip[:3, 3], self._tcp, 0.0), "tool")]
-        self.fixed = dict(zip(_bodies(cell.obstacles, "obstacle", BASE), (shape.support for shape in cell.obstacles)))
+        obstacles = zip(_bodies(cell.obstacles, "obstacle", BASE), cell.obstacles)
+        self.fixed = {body: shape.support for whole, shape in obstacles for body in meshes.objects(whole)}
         if cell.floor is not None:
             self.fixed[Body.floor(cell.floor)] = True
         self.always_close: set[tuple[str, str]] = set()  # pairs of names that do not keep the clearance
