@@ -8,7 +8,7 @@ import pytest
 from scipy.spatial.transform import Rotation
 from support import DOWN, TORCH, assert_true_result, fixed_at, joints_in_front, margins, planted, pose
 
-from workpiece_placement import Cell, Job, Shape, Tolerance, solve
+from workpiece_placement import Cell, Code, Job, Shape, Tolerance, solve
 from workpiece_placement.kinematics.chain import CONTINUOUS
 from workpiece_placement.kinematics.inverse import inverse
 from workpiece_placement.kinematics.kr6r900 import kr6r900
@@ -17,7 +17,7 @@ from workpiece_placement.solver.problem import Problem
 from workpiece_placement.solver.site import regions
 from workpiece_placement.solver.tolerance import held_to_tolerance
 from workpiece_placement.solver.tour import plan as planning
-from workpiece_placement.solver.tour import sweep
+from workpiece_placement.solver.tour import stretch, sweep
 from workpiece_placement.solver.tour.floor import KEPT_MARGIN, Floor
 from workpiece_placement.solver.tour.slope import Slope
 
@@ -210,6 +210,24 @@ def test_when_every_change_is_refused_only_the_order_changes():
     assert (tour.workpiece == start.workpiece).all()
     assert (tour.joints == start.joints).all()
     assert tour.travel_time < 0.9 * start.travel_time
+
+
+def test_a_way_that_fails_the_full_check_gives_way_to_the_next_best(monkeypatch):
+    job, check = scattered(1, 25), stretch.check
+    start = roomiest(job)
+    best = planned(job, start)
+    point = np.abs(best.joints - start.joints).max(1).argmax()
+
+    def stricter(*arguments):
+        verdicts = check(*arguments)
+        verdicts.points.codes[np.abs(verdicts.points.joints - best.joints[point]).max(1) < 1e-6] = Code.COLLISION
+        return verdicts
+
+    monkeypatch.setattr(stretch, "check", stricter)
+    tour = planned(job, start)
+    assert not np.allclose(tour.joints[point], best.joints[point])
+    reverted = np.where(np.arange(25)[:, None] == point, start.joints, best.joints)
+    assert tour.travel_time < seconds(job, reverted)
 
 
 def test_the_same_seed_gives_the_same_tour():
