@@ -3,6 +3,9 @@ unit: mm
 angle_unit: deg
 poses: {file: drilling.csv, moves: lone}
 spin: free
+# The first placement with 10° to spare. Without these two lines, the search goes on for the largest margin.
+objective: reach
+min_margin: 10
 
 # The spindle is square to the flange.
 tool: {position: [170, 0, 70], orientation: {pitch: 90}}

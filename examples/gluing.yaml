@@ -3,6 +3,9 @@ unit: mm
 angle_unit: deg
 poses: {file: gluing.csv}
 spin: free
+# The first placement with 10° to spare. Without these two lines, the search goes on for the largest margin.
+objective: reach
+min_margin: 10
 
 # A valve beside the flange's axis, with a long nozzle.
 tool: {position: [60, 0, 230]}

@@ -3,6 +3,9 @@ unit: mm
 angle_unit: deg
 poses: {file: welding.csv}
 spin: free
+# The first placement with 10° to spare. Without these two lines, the search goes on for the largest margin.
+objective: reach
+min_margin: 10
 
 # A torch with a 45° neck; the TCP is at the end of 15 mm of wire.
 tool: {position: [85, 0, 285], orientation: {pitch: 45}}
