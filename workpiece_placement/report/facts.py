@@ -140,7 +140,7 @@ def _asked(job: Job) -> dict[str, str]:
         "Tool": f"{pendant_text(job.tool)} in {robot.tip_link}",
         "Points": f"{len(job.poses):,}" + (f", with {segments:,} segment{'s' * (segments > 1)}" if segments else ""),
         "Order": "as given" if job.order == "given" else "free",
-        "Spin": _range(*np.degrees(job.spin), "°"),
+        "Spin": _range(math.degrees(job.spin[0]), math.degrees(job.spin[1]), "°"),
         "Bounds": _bounds(job),
         "Aim": _AIMS[job.objective],
         "Margin demanded": _degrees(job.min_margin),
