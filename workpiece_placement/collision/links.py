@@ -40,7 +40,7 @@ def link_shapes(robot: Robot, link_radius: float | None = None) -> LinkShapes:
 
     radii = [link_radius or share * robot.arm.length for share in _ASSUMED_SHARES]
     lines = _centre_lines(robot)
-    capsules = (*own, *(Capsule(link, *lines[link], radii[link]) for link in missing))
+    capsules = (*own, *(Capsule(link, lines[link][0], lines[link][1], radii[link]) for link in missing))
     which = ", ".join(link_name(robot, link) for link in missing) if own else "each link"
     if link_radius:
         sources.append(f"The shape of {which} is a capsule of the stated link_radius, {link_radius * 1000:g} mm.")

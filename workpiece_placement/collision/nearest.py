@@ -31,7 +31,8 @@ class Nearest:
         self._padding = padding[self._moving, None]
         box = np.array([np.abs(bodies[i].pose[:3, :3]) @ bodies[i].box + padding[i] for i in self._fixed])
         centre = pairs.pose[self._fixed, :3, 3].T[..., None]
-        self._low, self._high = (np.float32(centre + side * box.reshape(-1, 3).T[..., None]) for side in (-1, 1))
+        box = box.reshape(-1, 3).T[..., None]
+        self._low, self._high = (centre - box).astype(np.float32), (centre + box).astype(np.float32)
 
         still = pairs.frame[pairs.b] == BASE
         self._among_moving = np.flatnonzero(~still)
@@ -113,8 +114,8 @@ class Nearest:
         with_fixed = rows, self._with_fixed[movers, targets][which], False
 
         a, b = self._slot[self.pairs.a[self._among_moving]], self._slot[self.pairs.b[self._among_moving]]
-        touching = ((wide_low[:, a] <= high[:, b]) & (wide_high[:, a] >= low[:, b])).all(0)
-        which, rows = np.divmod(np.flatnonzero(touching), count)
+        inside = (wide_low[:, a] <= high[:, b]) & (wide_high[:, a] >= low[:, b])
+        which, rows = np.divmod(np.flatnonzero(inside.all(0)), count)
         return [with_fixed, (rows, self._among_moving[which], True)]
 
     def _in_targets(self, spines: Array, frames: Array | None, rows: Array, pairs: Array) -> tuple[Array, ...]:

@@ -26,7 +26,7 @@ def beyond(body: Body, tcp: Array, length: float) -> list[Body]:
         if kept is body.triangles:
             return [body]
         return [Body.from_triangles(kept, body.name, body.frame, body.pose)] if len(kept) else []
-    choices = [_either_side(body, point, length, axis) for axis in np.flatnonzero(body.half)]
+    choices = [_either_side(body, point, length, axis) for axis in range(3) if body.half[axis]]
     if body.disc:  # the TCP may be on the rim, as of a grinding wheel
         disc = float(np.hypot(*point[:2])) - length
         choices.append([replace(body, disc=disc)] if disc > 0 else [])
