@@ -9,7 +9,7 @@ import numpy as np
 from ...job import Job
 from ...placement import Placement
 from ...report.sketch import stick_figure
-from .canvas import GREY, RED, WHITE, Canvas, rgba
+from .canvas import GREY, PALE_RED, RED, WHITE, Canvas, rgba
 
 
 def draw_arm(canvas: Canvas, job: Job, placement: Placement, point: int, faded: bool = False) -> None:
@@ -25,5 +25,5 @@ def draw_arm(canvas: Canvas, job: Job, placement: Placement, point: int, faded: 
     canvas.dots(ns, np.array([figure.at2, figure.at3, figure.wrist_centre]), 1.7 * width, colour)
     if abs(extension) > 1e-9:
         canvas.rod("virtual_axis", figure.red_start, figure.red_end, 1.5 * width, rgba(RED, 0.6 if faded else 1.0))
-        above = (figure.red_start + figure.red_end) / 2 + (0, 0, 4 * width)
-        canvas.label("virtual_axis", above, f"{'start:' * faded}{extension * 1000:+.0f}mm", rgba(RED), 4.5)
+        above = (figure.red_start + figure.red_end) / 2 + (0, 0, 5 * width)
+        canvas.label("virtual_axis", above, f"{'start:' * faded}{extension * 1000:+.0f}mm", rgba(PALE_RED), 4.5)

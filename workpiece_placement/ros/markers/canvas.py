@@ -18,6 +18,7 @@ from ..geometry import to_points, to_pose
 
 # Okabe and Ito's colours, which colour-blind readers can tell apart. Red is kept for what fails.
 RED = "ff2a1a"
+PALE_RED = "ff8a7a"  # for letters: pure red on a dark ground is too dim for the red-blind
 WHITE = "ffffff"
 GREY = "a0a4ab"
 SKY = "56b4e9"
@@ -67,7 +68,7 @@ class Canvas:
             pose = to_pose(frame((start + end) / 2, from_rotation_vector(turn)))
             self.add(ns, Marker.CYLINDER, (width, width, length), colour, pose=pose)
 
-    def label(self, ns: str, at: Array, text: str, colour: ColorRGBA, size: float = 3.2) -> None:
+    def label(self, ns: str, at: Array, text: str, colour: ColorRGBA, size: float = 3.6) -> None:
         """`size` is in units. RViz draws ASCII only, and makes a space about a metre wide at any size."""
         plain = unicodedata.normalize("NFKD", text[:_LONGEST_LABEL].replace("°", "deg").replace(" ", "_"))
         letters = plain.encode("ascii", "ignore").decode()
@@ -84,3 +85,14 @@ class Canvas:
             self.add(ns, Marker.CYLINDER, (2 * radius, 2 * radius, length), colour, pose=pose)
         else:
             self.add(ns, Marker.SPHERE, 2 * shape.size[0], colour, pose=pose)
+
+
+def top(shape: Shape, T_base_owner: Array) -> float:
+    """How high a shape reaches, or a little more."""
+    row = (T_base_owner @ shape.pose)[2]
+    up, height = row[:3], row[3]
+    if shape.triangles is not None:
+        return float(height + (shape.triangles @ up).max())
+    radius = shape.size[0]
+    half = {"box": np.divide(shape.size, 2), "cylinder": (radius, radius, shape.size[-1] / 2), "sphere": [radius] * 3}
+    return float(height + np.abs(up) @ half[shape.kind])

@@ -9,12 +9,12 @@ from ...frames import Array, apply
 from ...job import Job
 from ...placement import Code, Placement, Progress
 from ...report.sketch import spread
-from .canvas import GREY, RED, STATUS_COLOURS, WHITE, YELLOW, Canvas, rgba
+from .canvas import GREY, PALE_RED, RED, STATUS_COLOURS, WHITE, YELLOW, Canvas, rgba, top
 
 MOST_POINTS = 10_000
 MOST_LABELS = 30
 MOST_SKETCHED = 500  # points of a part that is only hinted at: before, and during the search
-_PART = "c9b48a"
+_PART = "80704f"
 
 
 def draw_answer(canvas: Canvas, job: Job, placement: Placement, name: str) -> None:
@@ -38,15 +38,17 @@ def draw_answer(canvas: Canvas, job: Job, placement: Placement, name: str) -> No
     changes = reached[1:][np.diff(placement.status[reached] * 64 + placement.turn[reached]) != 0]
     lone = reached[job.segments[reached] < 0]
     wanted = [spread(group, 5 * MOST_LABELS) for group in (worst_first, reached[:1], changes, lone)]
-    for index in _apart(np.concatenate(wanted), outside, 14 * canvas.unit, MOST_LABELS):
-        colour = RED if placement.codes[index] else STATUS_COLOURS[placement.status[index]]
-        canvas.label("status", outside[index] - 4 * canvas.unit * inward[index], _status(placement, index), rgba(colour))
+    for index in _apart(np.concatenate(wanted), outside, 16 * canvas.unit, MOST_LABELS):
+        colour = PALE_RED if placement.codes[index] else STATUS_COLOURS[placement.status[index]]
+        canvas.label(
+            "status", outside[index] - 6 * canvas.unit * inward[index], _status(placement, index), rgba(colour)
+        )
 
     if placement.success:
         verdict = f"margin:{np.degrees(placement.margin):.1f}°"
     else:
         verdict = f"failing:{np.count_nonzero(placement.codes)}/{len(at)}"
-    _draw_title(canvas, "title", at, f"{name}\n{verdict}", WHITE if placement.success else RED)
+    _draw_title(canvas, "title", job, T, f"{name}\n{verdict}", WHITE if placement.success else PALE_RED)
 
 
 def draw_start(canvas: Canvas, job: Job, start: Placement) -> None:
@@ -59,8 +61,8 @@ def draw_start(canvas: Canvas, job: Job, start: Placement) -> None:
     _draw_body(canvas, "start", job, start.workpiece, 0.15)
     _, first_of_a_kind = np.unique(start.codes[failed], return_index=True)
     for index in _apart(failed[first_of_a_kind], at, 20 * canvas.unit, len(Code)):
-        canvas.label("start", at[index] - (0, 0, 4 * canvas.unit), _status(start, index), rgba(RED))
-    _draw_title(canvas, "start", at, "start", GREY)
+        canvas.label("start", at[index] - (0, 0, 4 * canvas.unit), _status(start, index), rgba(PALE_RED))
+    _draw_title(canvas, "start", job, start.workpiece, "start", GREY)
 
 
 def draw_search(canvas: Canvas, job: Job, progress: Progress) -> None:
@@ -70,7 +72,7 @@ def draw_search(canvas: Canvas, job: Job, progress: Progress) -> None:
     for shape in job.cell.part if job.cell else ():
         if shape.triangles is None:  # a mesh is too slow to draw at every step
             canvas.solid("search", shape, progress.workpiece, rgba(_PART, 0.5))
-    _draw_title(canvas, "search", at, f"{progress.reached}/{progress.total}", YELLOW)
+    _draw_title(canvas, "search", job, progress.workpiece, f"{progress.reached}/{progress.total}", YELLOW)
 
 
 def _status(placement: Placement, index: int) -> str:
@@ -104,6 +106,8 @@ def _draw_body(canvas: Canvas, ns: str, job: Job, T_base_part: Array, alpha: flo
         canvas.solid(ns, shape, T_base_part, rgba(_PART, alpha))
 
 
-def _draw_title(canvas: Canvas, ns: str, at: Array, text: str, colour: str) -> None:
-    above = np.array([*at[:, :2].mean(0), at[:, 2].max() + 22 * canvas.unit])
+def _draw_title(canvas: Canvas, ns: str, job: Job, T_base_part: Array, text: str, colour: str) -> None:
+    heights = [top(shape, T_base_part) for shape in (job.cell.part if job.cell else ())]
+    highest = max([(job.poses[:, :, 3] @ T_base_part[2]).max(), *heights])
+    above = np.array([*apply(T_base_part, job.centre)[:2], highest + 20 * canvas.unit])
     canvas.label(ns, above, text, rgba(colour), 4.5)

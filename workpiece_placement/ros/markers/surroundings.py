@@ -9,13 +9,12 @@ import numpy as np
 from std_msgs.msg import ColorRGBA
 from visualization_msgs.msg import Marker
 
-from ...cell import Shape
 from ...frames import apply, frame, invert
 from ...job import Job
 from ...placement import Leeway, Placement, PlacementMap
 from ...report.sketch import spread
 from ..geometry import to_points, to_pose
-from .canvas import GREEN, GREY, RED, SKY, WHITE, YELLOW, Canvas, rgba
+from .canvas import GREEN, GREY, PALE_RED, RED, SKY, WHITE, YELLOW, Canvas, rgba, top
 
 _MOST_CONTACTS = 500
 _MOST_CONTACT_LABELS = 8
@@ -28,22 +27,12 @@ def draw_cell(canvas: Canvas, job: Job) -> None:
     if job.cell is None:
         return
     for shape in job.cell.obstacles:
-        low = _top(shape) < job.robot.arm.T_base_arm[2, 3] + job.robot.arm.length / 4
+        low = top(shape, np.eye(4)) < job.robot.arm.T_base_arm[2, 3] + job.robot.arm.length / 4
         canvas.solid("obstacles", shape, np.eye(4), rgba("6f7680") if low else rgba(GREY, 0.25))
     if job.cell.floor is not None:
         side, thickness = 3 * job.robot.arm.reach, canvas.unit / 4
         pose = to_pose(frame((*job.robot.arm.T_base_arm[:2, 3], job.cell.floor - thickness)))
         canvas.add("obstacles", Marker.CUBE, (side, side, thickness), rgba(GREY, 0.12), pose=pose)
-
-
-def _top(shape: Shape) -> float:
-    """How high a shape reaches, or a little more."""
-    up, height = shape.pose[2, :3], shape.pose[2, 3]
-    if shape.triangles is not None:
-        return float(height + (shape.triangles @ up).max())
-    radius = shape.size[0]
-    half = {"box": np.divide(shape.size, 2), "cylinder": (radius, radius, shape.size[-1] / 2), "sphere": [radius] * 3}
-    return float(height + np.abs(up) @ half[shape.kind])
 
 
 def draw_region(canvas: Canvas, job: Job, placement: Placement) -> None:
@@ -68,7 +57,7 @@ def draw_contacts(canvas: Canvas, placement: Placement) -> None:
     canvas.dots("contacts", at, 3.5 * canvas.unit, rgba(RED, 0.8))
     closest = {contact.bodies: contact for contact in reversed(contacts)}
     for contact in sorted(closest.values(), key=lambda contact: contact.distance)[:_MOST_CONTACT_LABELS]:
-        canvas.label("contacts", contact.position + (0, 0, 5 * canvas.unit), "/".join(contact.bodies), rgba(RED))
+        canvas.label("contacts", contact.position + (0, 0, 5 * canvas.unit), "/".join(contact.bodies), rgba(PALE_RED))
 
 
 def draw_room(canvas: Canvas, job: Job, placement: Placement, room: Sequence[Leeway]) -> None:
@@ -101,5 +90,5 @@ def draw_map(canvas: Canvas, chart: PlacementMap) -> None:
     tile = [max(np.ptp(axis) / max(len(axis) - 1, 1), canvas.unit / 10) for axis in (chart.x, chart.y)]
     scale = (*tile, canvas.unit / 10)
     canvas.add("map", Marker.CUBE_LIST, scale, rgba(WHITE), pose=to_pose(T), points=to_points(at), colors=colours)
-    corner = apply(T, np.array([at[:, 0].max(), at[:, 1].min(), chart.z + 4 * canvas.unit]))
+    corner = apply(T, np.array([chart.x.max(), chart.y.min(), chart.z + 8 * canvas.unit]))
     canvas.label("map", corner, f"yellow:{np.degrees(margins.max()):.1f}°\npurple:0°", rgba(YELLOW))
