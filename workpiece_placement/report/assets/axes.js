@@ -136,6 +136,7 @@ async function drawAxes() {
       zeroline: false,
       gridcolor: GRID,
       tickvals: row.ticks ?? undefined,
+      ticktext: row.ticks?.map((tick) => `${+tick.toFixed(1)}°`),
       nticks: 4,
       tickformat: ",.1~f",
       ticksuffix: "°",
