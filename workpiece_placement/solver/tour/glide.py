@@ -65,7 +65,8 @@ class _Glide:
         self._spin = row_spin(problem, placement.spin)
         at_knots = self._spin[problem.rows.is_knot]
         low, high = problem.spin_range
-        self._low, self._high = (low - at_knots, high - at_knots) if has_spin(problem) else (0.0, 0.0)
+        self._low: Array = np.where(has_spin(problem), low - at_knots, 0.0)
+        self._high: Array = np.where(has_spin(problem), high - at_knots, 0.0)
         self._knots = len(at_knots)
         # One knot's spin changes two moves only. In this unit it curves the cost about as a twist does.
         angle = placement.travel_time * problem.job.robot.chain.speed.mean()
