@@ -245,6 +245,16 @@ def test_cancelling_at_any_moment_leaves_a_true_result(polls):
     assert polls < next(asked) < polls + 60
 
 
+def test_a_placement_that_took_all_of_the_time_still_gets_one_quick_pass(monkeypatch):
+    job = scattered(8, 20, order="free")
+    start, problem = roomiest(job), problem_of(job)
+    problem.clock.elapsed = job.time_limit
+    monkeypatch.setattr(planning, "Clock", StoppedClock)
+    tour = planning.plan(problem, start, np.random.default_rng(0), lambda _: True)
+    assert_true_result(job, tour)
+    assert tour.travel_time < 0.7 * start.travel_time
+
+
 def test_a_long_tour_taken_in_stretches_is_nearly_as_quick(monkeypatch):
     job = holes(450, home=HOME)
     whole = planned(job)

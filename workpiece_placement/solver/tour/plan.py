@@ -3,11 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from dataclasses import replace
 from random import Random
 
 import numpy as np
 
 from ...placement import Placement
+from ..clock import Clock
 from ..problem import Problem
 from .budget import Budget
 from .floor import Floor, floors, glides, moves_the_part
@@ -19,6 +21,7 @@ from .sweep import MOST_AT_ONCE, quicker, roughly_ordered, swept
 # Shares of the time limit: the effort for any job, what each unit adds, and the most for the whole solve.
 _LEAST_EFFORT, _EFFORT_A_UNIT, _MOST_EFFORT = 0.06, 1 / 2600, 0.55
 _TO_MOVE, _TO_MOVE_A_ROW, _MOST_TO_MOVE = 0.03, 1 / 3500, 0.2  # the same three, added where the part is moved
+_GRACE, _MOST_IN_GRACE = 0.05, 1000  # seconds and rows for one quick pass, if the placement took all of the time
 _CONTENDERS = 6  # placements that get a tour of their own
 _WORTH_A_ROUND = 3e-3  # the share of the time that a round must save to be followed by another
 
@@ -36,6 +39,11 @@ def plan(
 
     if job.order == "free" and (units > MOST_AT_ONCE or budget.out_of_time or budget.left < 2e-4 * units):
         placement = roughly_ordered(problem, placement)
+    is_light = len(problem.rows) <= _MOST_IN_GRACE and job.cell is None and job.tolerance is None
+    if is_light and budget.out_of_time and not problem.clock.cancelled:
+        hurried = replace(problem, clock=Clock(_GRACE))
+        tour = swept(hurried, placement, floors(problem, placement)[0], planner.random, Budget(hurried.clock, 0))
+        return tour if accept(tour) else placement
     for floor in floors(problem, placement):
         if budget.out_of_time:
             return placement
