@@ -104,6 +104,11 @@ class Job:
         return joined
 
     @property
+    def is_toured(self) -> bool:
+        """Whether travel time is optimized, by the objective or by the order."""
+        return self.objective == "time" or self.order == "free"
+
+    @property
     def centre(self) -> Array:
         """The mean of the points (3,), in the workpiece frame."""
         return self.poses[:, :3, 3].mean(0)

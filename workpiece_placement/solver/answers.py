@@ -9,32 +9,41 @@ from .choose import assess
 from .roomiest import roomiest
 from .search import Search
 from .space import Batch
+from .working_set import Candidate
 
-_EFFORT = 0.4  # on a better margin
+_EFFORT = 0.4  # on a better margin; twice that with a cell
+_BEFORE_A_TOUR = 0.4  # the share of the time limit, and for `objective: time` of the effort, that the margin gets
+_TOLERANCE_COST = 8  # verifications that holding a placement to its tolerance is reckoned as
 
 
 def answers(search: Search, effort: float, share: float) -> Iterator[list[Placement]]:
     """Each time the best for the job's objective, and its runners-up. The arguments are `Search.reachable`'s."""
     job, clock = search.problem.job, search.problem.clock
-    wanted = 1 + job.alternatives
-    improving = _EFFORT * clock.thoroughness * (1 + (job.cell is not None)) * wanted**0.5
     for first in search.reachable(effort, share):
         # Verified at once: there is an answer in hand, and the time that the last one needs is known.
         begun = clock.elapsed
         placements = _verified(search, first.batch)
-        clock.reserve = 1.2 * (clock.elapsed - begun) * (wanted + 8 * (job.tolerance is not None))
-        if job.objective != "reach" or wanted > 1 or job.tolerance is not None or not placements:
-            better: list[Placement] = []
-            for candidate in roomiest(search, first, improving if placements else 0, wanted):
-                if candidate is first and (clock.expired() or not search.problem.spins):
-                    better += placements
-                elif len(better) < wanted:
-                    better += _verified(search, search.work.polished(candidate))
-                if better and clock.cancelled:
-                    break
-            placements = sorted(better or placements, key=lambda placement: -placement.margin)[:wanted]
+        verifications = (1 + job.alternatives) * (1 + _TOLERANCE_COST * (job.tolerance is not None))
+        clock.reserve = 1.2 * (clock.elapsed - begun) * verifications
+        if job.objective != "reach" or job.alternatives or job.tolerance is not None or not placements:
+            placements = _improved(search, first, placements)
         if placements:
             yield placements
+
+
+def _improved(search: Search, first: Candidate, in_hand: list[Placement]) -> list[Placement]:
+    """The roomiest placements. If `first` failed its verification, a climb from it alone may mend that."""
+    problem, job, clock = search.problem, search.problem.job, search.problem.clock
+    wanted = 1 + job.alternatives
+    effort = _EFFORT * clock.thoroughness * (1 + (job.cell is not None)) * wanted**0.5 if in_hand else 0
+    effort *= _BEFORE_A_TOUR if job.objective == "time" else 1
+    better: list[Placement] = []
+    for candidate in roomiest(search, first, effort, wanted, _BEFORE_A_TOUR if job.is_toured else 1):
+        unchanged = candidate is first and (clock.expired() or not problem.spins)
+        better += in_hand if unchanged else _verified(search, search.work.polished(candidate))
+        if len(better) >= wanted or (better and clock.cancelled):
+            break
+    return sorted(better or in_hand, key=lambda placement: -placement.margin)
 
 
 def _verified(search: Search, batch: Batch) -> list[Placement]:

@@ -23,7 +23,7 @@ _HINT_TIME = 0.95  # of the time limit
 
 def placed(problem: Problem, rng: np.random.Generator, placement: Placement, *runners_up: Placement) -> Placement:
     job, site = problem.job, problem.region.site
-    if job.objective == "time" or job.order == "free":
+    if job.is_toured:
         from .tour.plan import plan
 
         def accept(toured: Placement) -> bool:

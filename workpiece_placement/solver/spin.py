@@ -77,7 +77,7 @@ def _best_of(model: Violations, batch: Batch, turns: Array, shape: Array | float
             open_ = ~tested[choice, placement, unit].all(1)
             if not open_.any() or (tested.any() and clock.expired()):
                 break
-            at = choice[open_], placement[open_], unit[open_]
+            at: tuple[Array, ...] = choice[open_], placement[open_], unit[open_]
             scores[at] = _scores(model, batch.take(open_), turns[at[0]][:, unit_of_knot] * shape)
             tested[at] = True
             choice = scores.argmax(0)

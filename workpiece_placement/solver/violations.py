@@ -164,6 +164,9 @@ class Violations:
             lack[:, knots] = np.maximum(lack[:, knots], -self.calm(batch)[0])
         if self.site:
             lack = np.maximum(lack, _unless_kept(self.gap_scale * self.site.gaps(posed.vectors[:, TCP])[0].min(0)))
+        if self.scene is not None:
+            gaps, _ = self.scene.part_gaps(self.problem.space.workpiece(batch), self.problem.spare_gap)
+            lack = np.maximum(lack, _unless_kept(self.gap_scale * gaps.min(1, initial=0, keepdims=True)))
         return -lack
 
     def calm(self, batch: Batch) -> tuple[Array, Array]:
@@ -210,7 +213,7 @@ class Violations:
             found = self.scene.arm_gaps(joints, workpiece[placement], spare + GAP_PULL / self.gap_scale)
             gaps[untested] = self.gap_scale * (found - spare)
             flat[untested] = with_gap(flat[untested], gaps[untested])
-            self.problem.clock.effort += 1.5e-3 + 8e-6 * len(untested)
+            self.problem.clock.effort += 2e-3 + 1.5e-5 * len(untested)
 
 
 def _unless_kept(gap: Array) -> Array:
