@@ -157,7 +157,7 @@ def mixed(node: subprocess.Popen[bytes], count: int) -> bool:
             process.start()
             process.join()
 
-    began, memory = time.monotonic(), []
+    began, cpu, memory = time.monotonic(), cpu_seconds(node), []
     with ThreadPoolExecutor(CLIENTS) as pool:
         clients = [pool.submit(client, index) for index in range(CLIENTS)]
         while not all(future.done() for future in clients):
@@ -169,14 +169,14 @@ def mixed(node: subprocess.Popen[bytes], count: int) -> bool:
         f"{count:,} requests from {CLIENTS} clients in {time.monotonic() - began:.0f} s: {tally[1]:,} right, "
         f"{tally[2]} wrong, {tally[3] + tally[0]} unanswered, {tally[4]} whose client was killed in mid-call\n"
         f"  the node's memory after each quarter: {', '.join(f'{size:.0f}' for size in quarters)} MB; "
-        f"its CPU time: {cpu_seconds(node):.0f} s"
+        f"its CPU time: {cpu_seconds(node) - cpu:.0f} s"
     )
     return tally[1] + tally[4] == count and quarters[-1] - quarters[0] < FLAT
 
 
 def flood(caller: Caller) -> bool:
     request = long_request()
-    request.time_limit = 1.0
+    request.time_limit = 5.0  # long enough that all have come before many have left, even on a busy machine
     answers = [caller.wait(future) for future in [caller.client.call_async(request) for _ in range(60)]]
     tally = Counter(answer and answer.outcome for answer in answers)
     print(f"60 slow requests at once: {tally[Response.NOT_PLACED]} worked on, {tally[Response.BUSY]} refused as BUSY")
@@ -229,7 +229,8 @@ def main() -> int:
         os.environ["ROS_LOCALHOST_ONLY"] = "1"
     rclpy.init(args=[], signal_handler_options=rclpy.SignalHandlerOptions.NO)
     with running_node() as (node, caller):
-        passed = [mixed(node, arguments.requests), flood(caller), large(node, caller, arguments.poses)]
+        # The flood comes first, so that every worker has its working memory before the growth is measured.
+        passed = [flood(caller), mixed(node, arguments.requests), large(node, caller, arguments.poses)]
     passed += [interrupted(signal.SIGINT), interrupted(signal.SIGTERM)]
     rclpy.shutdown()
     print(f"load average: {os.getloadavg()[1]:.1f} on {os.cpu_count()} cores")

@@ -76,7 +76,7 @@ def test_xacro_in_a_request_is_not_run(peer, tmp_path):
 
 def test_a_mesh_that_a_request_names_is_not_read(peer, tmp_path):
     mesh = tmp_path / "link.stl"
-    corners = "".join(f"vertex {corner}\n" for corner in ("0 0 0", "0 0 2", "2 0 -2"))
+    corners = "".join(f"vertex {corner}\n" for corner in ("0 0 0", "0 0 -2", "0.3 0 0"))
     mesh.write_text(f"solid s\nfacet normal 0 0 0\nouter loop\n{corners}endloop\nendfacet\nendsolid s\n")
     collision = f'<collision><geometry><mesh filename="file://{mesh}"/></geometry></collision>'
     urdf = URDF.replace('<link name="link_2">', f'<link name="link_2">{collision}')

@@ -54,7 +54,6 @@ class Call:
     job: Job = field(init=False)
     frame: str = field(init=False, default="")
     _backdrop: list[Marker] = field(init=False, default_factory=list)  # the cell, which is in every picture
-    _sketch: tuple[Progress | None, list[Marker]] = field(init=False, default=(None, []))
 
     def work(self, robots: Robots, frames: Frames) -> Answer:
         """Raises `InputError`."""
@@ -91,12 +90,10 @@ class Call:
         return to_transform(T_base_part, self.job.robot.base_link, self.frame, Time())
 
     def sketch(self, progress: Progress) -> list[Marker]:
-        """The picture of the running search: the same list until the search moves on."""
-        if progress is not self._sketch[0]:
-            canvas = self._canvas()
-            part.draw_search(canvas, self.job, progress)
-            self._sketch = (progress, canvas.markers)
-        return self._sketch[1]
+        """The picture of the running search."""
+        canvas = self._canvas()
+        part.draw_search(canvas, self.job, progress)
+        return canvas.markers
 
     def _canvas(self) -> Canvas:
         canvas = Canvas(self.job.robot.base_link, self.job.robot.arm.length)

@@ -178,9 +178,8 @@ class PlacementNode(Node):
         for call, progress in searching.items():
             if call in self._goals:
                 self._goals[call].publish_feedback(self._feedback(call, progress))
-        if self._display.rested:
-            long = {call: now for call, now in searching.items() if time.monotonic() - call.came > _QUICK_SEARCH}
-            self._display.preview({call.frame: call.sketch(progress) for call, progress in long.items()})
+        long = [call for call in searching if time.monotonic() - call.came > _QUICK_SEARCH]
+        self._display.preview(lambda: {call.frame: call.sketch(searching[call]) for call in long})
 
     def _feedback(self, call: Call, progress: Progress) -> SearchPlacement.Feedback:
         workpiece = call.stamped(progress.workpiece)

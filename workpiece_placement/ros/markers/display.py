@@ -3,14 +3,14 @@
 from __future__ import annotations
 
 import time
-from collections.abc import Mapping
+from collections.abc import Callable
 
 from rclpy.node import Node
 from visualization_msgs.msg import Marker, MarkerArray
 
 from ..qos import LATCHED
 
-_PREVIEW_REST = 9  # times as long as the last message took to send, so that previews cost a tenth at most
+_PREVIEW_REST = 9  # times as long as the last preview took to draw and send, so that previews cost a tenth at most
 
 
 class Display:
@@ -23,11 +23,6 @@ class Display:
         self._previews: dict[str, list[Marker]] = {}
         self._rested_at = 0.0
 
-    @property
-    def rested(self) -> bool:
-        """Whether there is time to spare for another preview."""
-        return time.monotonic() >= self._rested_at
-
     def show(self, part: str, markers: list[Marker]) -> None:
         """Replace one part's picture."""
         self._previews.pop(part, None)
@@ -37,23 +32,23 @@ class Display:
             del self._answers[next(iter(self._answers))]
         self._publish()
 
-    def preview(self, searches: Mapping[str, list[Marker]]) -> None:
-        """Cover the pictures of these parts, and uncover all others."""
-        unchanged = searches.keys() == self._previews.keys() and all(
-            markers is self._previews[part] for part, markers in searches.items()
-        )
-        if not unchanged:
-            self._previews = dict(searches)
+    def preview(self, draw: Callable[[], dict[str, list[Marker]]]) -> None:
+        """Cover the pictures of the parts that `draw` gives, and uncover all others, if there is time to spare."""
+        began = time.monotonic()
+        if began < self._rested_at:
+            return
+        previews = draw()
+        if previews or self._previews:
+            self._previews = previews
             self._publish()
+        self._rested_at = time.monotonic() + _PREVIEW_REST * (time.monotonic() - began)
 
     def clear(self) -> None:
         self._answers.clear()
         self._publish()
 
     def _publish(self) -> None:
-        began = time.monotonic()
         markers = [marker for picture in (self._answers | self._previews).values() for marker in picture]
         for number, marker in enumerate(markers):
             marker.id = number
         self._publisher.publish(MarkerArray(markers=[Marker(action=Marker.DELETEALL), *markers]))
-        self._rested_at = time.monotonic() + _PREVIEW_REST * (time.monotonic() - began)
