@@ -1,3 +1,4 @@
+import pickle
 from dataclasses import replace
 
 import numpy as np
@@ -106,3 +107,8 @@ def test_evaluating_says_when_the_placement_is_outside_the_bounds():
     job, T_base_part = planted(rng, joints_in_front(rng, 5), upright=True)
     assert "outside" not in evaluate(job, T_base_part).message
     assert "outside the job's bounds" in evaluate(job, pose((0, 0, 0.01)) @ T_base_part).message
+
+
+def test_a_pickled_result_keeps_its_reasons():
+    placement = evaluate(Job(poses=HOLES), pose((3, 0, 0)))
+    assert pickle.loads(pickle.dumps(placement)).reasons == {i: placement.reasons[i] for i in range(6)}

@@ -65,6 +65,10 @@ class _Reasons(Mapping[int, str]):
     def __repr__(self) -> str:
         return repr(dict(self))
 
+    def __reduce__(self) -> tuple[type, tuple[dict[int, str]]]:
+        """A copy or a pickle holds the words, not the job."""
+        return dict, (dict(self),)
+
 
 def targets(job: Job, T_base_part: Array, spin: Array) -> Array:
     """The TCP's poses (K, 4, 4) in the base."""
