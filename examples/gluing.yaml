@@ -22,7 +22,7 @@ part:
   - {name: right wall, box: [5, 280, 70], pose: {position: [202.5, 0, 45]}}
 
 bounds: {x: [400, 1000], y: [-500, 500], z: 0, roll: 0, pitch: 0, yaw: free}
-initial: {position: [950, 450, 0]}
+initial: {position: [950, -450, 0]}
 
 floor: -750
 clearance: 10
@@ -32,4 +32,4 @@ obstacles:
   - {name: table frame, box: [700, 1200, 710], pose: {position: [700, 0, -395]}}
   - {name: back fence, box: [20, 1900, 2000], pose: {position: [-550, 0, 250]}}
   - {name: left fence, box: [1900, 20, 2000], pose: {position: [400, 950, 250]}}
-  - {name: glue drum, cylinder: {radius: 140, length: 400}, pose: {position: [480, -380, 200]}, support: false}
+  - {name: glue drum, cylinder: {radius: 140, length: 400}, pose: {position: [480, 380, 200]}, support: false}

@@ -3,8 +3,9 @@
 from pathlib import Path
 
 from ament_index_python import get_package_share_path
-from launch.actions import DeclareLaunchArgument, OpaqueFunction
+from launch.actions import DeclareLaunchArgument, OpaqueFunction, RegisterEventHandler
 from launch.conditions import IfCondition
+from launch.event_handlers import OnProcessExit
 from launch.substitutions import LaunchConfiguration
 from launch_ros.actions import Node
 from launch_ros.parameter_descriptions import ParameterValue
@@ -39,23 +40,28 @@ def start_cell(context):
     job = find_job(LaunchConfiguration("job").perform(context), share / "examples")
     model = robot_model(job)  # a bad job stops the launch here, before anything has started
     parameters = {"playback": is_on("robot_model"), "show_start": is_on("show_start")}
-    nodes = []
+    client = Node(
+        package=PACKAGE, executable="placement_client", arguments=[str(job), "--wait", "120"], output="screen"
+    )
+    actions = []
     if is_on("robot_model"):
         # Later requests that name no robot get this one, from the robot_description topic.
         parameters |= {"base": as_text(model.base), "tip": as_text(model.tip)}
-        description = {"robot_description": as_text(model.urdf), "publish_frequency": 60.0}
-        nodes.append(
-            Node(package="robot_state_publisher", executable="robot_state_publisher", parameters=[description])
-        )
+        actions.append(show_robot_after(client, model.urdf))
     if is_on("rviz"):
-        fixed_frame = model.root if is_on("robot_model") else model.base
-        view = ["--display-config", str(share / "config" / "placement.rviz"), "--fixed-frame", fixed_frame]
-        nodes.append(Node(package="rviz2", executable="rviz2", arguments=view))
-    return [
-        *nodes,
-        Node(package=PACKAGE, executable="placement_node", parameters=[parameters], output="screen"),
-        Node(package=PACKAGE, executable="placement_client", arguments=[str(job), "--wait", "120"], output="screen"),
-    ]
+        view = ["--display-config", str(share / "config" / "placement.rviz"), "--fixed-frame", model.base]
+        actions.append(Node(package="rviz2", executable="rviz2", arguments=view))
+    node = Node(package=PACKAGE, executable="placement_node", parameters=[parameters], output="screen")
+    return [*actions, node, client]
+
+
+def show_robot_after(client, urdf):
+    """Only a success is played, and RViz draws a robot without joint states as a white heap at the origin."""
+    parameters = {"robot_description": as_text(urdf), "publish_frequency": 60.0}
+    publisher = Node(package="robot_state_publisher", executable="robot_state_publisher", parameters=[parameters])
+    return RegisterEventHandler(
+        OnProcessExit(target_action=client, on_exit=lambda event, _: None if event.returncode else publisher)
+    )
 
 
 def find_job(name, examples):

@@ -48,6 +48,7 @@ def make_venv(venv: Path, ros: str) -> None:
         shared = ["--system-site-packages"] if ros == "sourced" else []
         subprocess.run([choose_python(ros), "-m", "venv", *shared, venv], check=True)
     label.write_text(ros)
+    (venv / "COLCON_IGNORE").touch()  # colcon would take the wheels' manifests for packages to build
 
 
 def choose_python(ros: str) -> Path:

@@ -9,8 +9,10 @@ import pytest
 import rclpy
 from ros_peer import PATIENCE
 from sensor_msgs.msg import JointState
+from std_msgs.msg import String
 from tf2_msgs.msg import TFMessage
 
+from workpiece_placement.ros.qos import LATCHED
 from workpiece_placement.srv import PlaceWorkpiece
 
 pytestmark = pytest.mark.skipif(not shutil.which("ros2"), reason="the ROS 2 wheels have no `ros2 launch`")
@@ -34,9 +36,9 @@ def launched(*arguments):
     assert process.returncode == 0
 
 
-def first_message(node, kind, topic, wanted=lambda message: True):
+def first_message(node, kind, topic, wanted=lambda message: True, qos=10):
     heard = rclpy.Future()
-    node.create_subscription(kind, topic, lambda message: wanted(message) and heard.set_result(message), 10)
+    node.create_subscription(kind, topic, lambda message: wanted(message) and heard.set_result(message), qos)
     rclpy.spin_until_future_complete(node, heard, timeout_sec=4 * PATIENCE)
     assert heard.done(), f"nothing on {topic}"
     return heard.result()
@@ -61,6 +63,7 @@ def test_the_demo_without_a_robot_model_places_the_part_and_plays_nothing(node):
 def test_a_cell_is_placed_and_played(node):
     with launched("cell.launch.py", "job:=gluing", "rviz:=false"):
         assert first_message(node, JointState, "/joint_states").name == [f"joint_a{axis}" for axis in range(1, 7)]
+        assert "<robot" in first_message(node, String, "/robot_description", qos=LATCHED).data
 
 
 def test_a_missing_job_stops_the_launch_with_its_name():

@@ -24,14 +24,17 @@ POSITIONER = """
 
 def job_file(folder, robot=None):
     path = folder / "job.yaml"
-    path.write_text("poses: [{position: [0, 0, 0]}]\n" + (f"robot: {robot}\n" if robot else ""))
+    path.write_text(
+        "poses: [{position: [0, 0, 0], orientation: {x: 1, y: 0, z: 0, w: 0}}]\n"
+        + (f"robot: {robot}\n" if robot else "")
+    )
     return path
 
 
 def test_the_built_in_robot_is_drawn_by_its_urdf(tmp_path):
     model = robot_model(job_file(tmp_path))
     assert len(fromstring(model.urdf).findall("link/visual")) == URDF.count("<visual>")
-    assert (model.root, model.base, model.tip) == ("base_link", "base_link", "tool0")
+    assert (model.base, model.tip) == ("base_link", "tool0")
 
 
 def test_the_tools_shapes_ride_on_the_tip():
@@ -61,7 +64,6 @@ def test_a_cells_other_joints_are_held_and_its_meshes_are_found(tmp_path):
     moving = [joint.get("name") for joint in document.findall("joint") if joint.get("type") != "fixed"]
     assert moving == [f"joint_a{axis}" for axis in range(1, 7)]
     assert [mesh.get("filename") for mesh in document.iter("mesh")] == [f"file://{tmp_path}/meshes/table.dae"]
-    assert (model.root, model.base) == ("world", "base_link")
 
 
 def test_a_bad_job_is_refused_with_its_cause(tmp_path):

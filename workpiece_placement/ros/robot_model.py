@@ -28,7 +28,6 @@ _COLOURS = {"arm": "1 0.45 0.05 1", "tool": "0.75 0.78 0.82 1"}
 
 class RobotModel(NamedTuple):
     urdf: str
-    root: str  # the link that the others hang from, which is not the base of an arm on a ceiling
     base: str
     tip: str
 
@@ -47,9 +46,7 @@ def robot_model(job_file: PathLike) -> RobotModel:
     if all(links[name].find("visual") is None for name in robot.link_names):
         _draw_capsules(links, job)
     _draw_tool(links[robot.tip_link], job)
-    children = {child.get("link") for child in document.findall("joint/child")}
-    root = next(name for name in links if name not in children)
-    return RobotModel(tostring(document, "unicode"), root, robot.base_link, robot.tip_link)
+    return RobotModel(tostring(document, "unicode"), robot.base_link, robot.tip_link)
 
 
 def _source(path: Path, job: Job) -> tuple[Path | None, Mapping[str, object] | None]:
