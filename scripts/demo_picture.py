@@ -66,7 +66,7 @@ def _draw_scene(axes: Axes, job: Job, placement: Placement, title: str, verdict:
     for shape in job.cell.part if job.cell else ():
         _draw_solid(axes, apply(placement.workpiece, shape_triangles(shape).reshape(-1, 3)).reshape(-1, 3, 3))
     failed = apply(placement.workpiece, job.poses[placement.codes != 0, :3, 3])
-    axes.scatter(*_seen(failed).T, 30, RED, marker="x", linewidths=1.8, zorder=3)
+    axes.plot(*_seen(failed).T, "x", color=RED, markersize=5.5, markeredgewidth=1.8, zorder=3)
 
 
 def _draw_solid(axes: Axes, triangles: Array) -> None:

@@ -68,7 +68,7 @@ def install_checkout(venv: Path, ros: str, extras: str) -> None:
     wanted = ["--editable", f"{ROOT}[{extras}]" if extras else str(ROOT)]
     if ros == "sourced":
         # The distribution's compiled modules work only with the NumPy that they were built for.
-        probe = [venv / "bin" / "python", "-c", "import numpy; print(numpy.__version__)"]
+        probe = [str(venv / "bin" / "python"), "-c", "import numpy; print(numpy.__version__)"]
         wanted.append("numpy==" + subprocess.check_output(probe, text=True).strip())
     pip_install(venv, f"workpiece_placement[{extras}]", wanted, [ROOT / "pyproject.toml", ROOT / "setup.py"])
 
