@@ -49,7 +49,7 @@ def test_derivatives_match_finite_differences(name, form, monkeypatch):
 @pytest.mark.parametrize("upper, sign", [(0.7, 1), (0.2, -1)])
 def test_derivatives_hold_in_the_void_about_axis_2(upper, sign):
     robot, rng = altered_arm(upper=upper), np.random.default_rng(0)
-    program = Program(problem_of(Job(poses=[pose((0.1, 0.05, 0.53))], robot=robot, bounds={})))
+    program = Program(problem_of(Job(poses=[pose((0.1, 0.05, 0.53))], robot=robot, bounds={}, sqp_form="absolute")))
     z = program.start(program.backward.start(np.eye(4)))
     assert (sign * np.subtract(*program.split(z).v_parts) > 0.01).all()
     assert_slopes_match(program, z, rng)

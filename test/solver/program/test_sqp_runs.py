@@ -91,7 +91,7 @@ def test_with_no_time_at_all_the_start_is_put_on_the_default_site():
 @pytest.mark.parametrize(
     "poses, keys, cause",
     [
-        (50, {"time_limit": 10}, "s for one step, where time_limit is 10 s"),
+        (50, {"time_limit": 10, "sqp_form": "absolute"}, "s for one step, where time_limit is 10 s"),
         (5000, {"time_limit": 1e12}, "GB, where the limit is 1 GB"),
         (2, {"cell": Cell(floor=0.0)}, "does not model a cell"),
         (2, {"tolerance": Tolerance(shift=0.005)}, "does not model a tolerance"),
