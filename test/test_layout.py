@@ -1,0 +1,78 @@
+"""Imports point one way, and the public API is the documented one."""
+
+import ast
+import re
+import subprocess
+import sys
+from importlib.util import resolve_name
+from pathlib import Path
+
+import pytest
+
+import workpiece_placement
+
+ROOT = Path(__file__).parents[1]
+SOURCES = sorted((ROOT / "workpiece_placement").rglob("*.py"))
+LAYERS = [
+    "errors limits frames checks",
+    "kinematics",
+    "bounds cell job placement",
+    "collision",
+    "solver",
+    "io",
+    "drawing",
+    "report",
+    "cli",
+    "ros msg srv action __init__ __main__",
+]
+RANK = {name: rank for rank, names in enumerate(LAYERS) for name in names.split()}
+ROS = re.compile(r"rclpy|tf2_ros|launch.*|ament.*|.*_(msgs|srvs|interfaces)")
+FILES = {"pathlib", "os", "io", "shutil", "yaml", "json", "subprocess"}
+
+
+def imports_of(path):
+    package = ".".join(path.relative_to(ROOT).parent.parts)
+    for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
+        if isinstance(node, ast.Import):
+            yield from (alias.name.split(".") for alias in node.names)
+        elif isinstance(node, ast.ImportFrom):
+            module = resolve_name("." * node.level + (node.module or ""), package)
+            yield from (f"{module}.{alias.name}".split(".") for alias in node.names)
+
+
+def layer_of(path):
+    return path.relative_to(ROOT).with_suffix("").parts[1]
+
+
+def test_imports_point_one_way():
+    upward = [
+        (str(path.relative_to(ROOT)), ".".join(name))
+        for path in SOURCES
+        for name in imports_of(path)
+        if name[0] == "workpiece_placement" and RANK.get(name[1], 0) > RANK[layer_of(path)]
+    ]
+    assert len(SOURCES) > 50 and not upward
+
+
+def test_only_the_ros_package_imports_ros():
+    assert {layer_of(path) for path in SOURCES for name in imports_of(path) if ROS.fullmatch(name[0])} == {"ros"}
+
+
+def test_nothing_below_io_touches_a_file():
+    touching = {layer_of(path) for path in SOURCES for name in imports_of(path) if name[0] in FILES}
+    assert min(RANK[layer] for layer in touching) == RANK["io"]
+
+
+@pytest.mark.parametrize("name", workpiece_placement.__all__)
+def test_a_public_name_exists_and_is_documented(name):
+    assert getattr(workpiece_placement, name).__doc__
+    assert re.search(rf"`{name}[`(]", (ROOT / "docs" / "python.md").read_text(encoding="utf-8"))
+
+
+def test_a_solve_loads_nothing_optional():
+    script = (
+        "import sys, numpy, workpiece_placement as wp; assert wp.solve(wp.Job(poses=[numpy.eye(4)])).success;"
+        "print(sorted({'rclpy', 'plotly', 'fcl', 'xacro', 'scipy'} & set(sys.modules)))"
+    )
+    done = subprocess.run([sys.executable, "-c", script], cwd=ROOT, capture_output=True, text=True, check=True)
+    assert done.stdout.strip() == "[]"
