@@ -130,7 +130,7 @@ def _initial(request: Request, look_up: LookUp) -> Array | None:
 
 def _with_limits(robot: Robot, settings: Values) -> Robot:
     limits = {name.removeprefix("limits."): settings[name] for name in AXES if name in settings}
-    return narrowed(robot, limits, Units()) if limits else robot
+    return narrowed(robot, limits, Units(angle_unit="rad")) if limits else robot
 
 
 def _with_body(robot: Robot, body: Sequence[msg.Capsule]) -> Robot:
