@@ -15,6 +15,7 @@ from workpiece_placement.frames import frame, from_rpy
 from workpiece_placement.io.resources import resource
 from workpiece_placement.io.robot import load_robot
 from workpiece_placement.job import Job, Tolerance
+from workpiece_placement.kinematics.chain import CONTINUOUS
 from workpiece_placement.kinematics.kr6r900 import kr6r900
 from workpiece_placement.ros.sending import job_request, placement_from
 from workpiece_placement.solver.evaluate import evaluate
@@ -28,7 +29,14 @@ def on_a_wall():
     return replace(kr6r900(), chain=moved, base_link="world", body=None)
 
 
+def with_an_endless_flange():
+    chain = kr6r900().chain
+    endless = replace(chain, lower=np.r_[chain.lower[:5], -CONTINUOUS], upper=np.r_[chain.upper[:5], CONTINUOUS])
+    return replace(kr6r900(), chain=endless, body=None)
+
+
 JOBS = {
+    "continuous axis": lambda: {"robot": with_an_endless_flange()},
     "built in": lambda: {"cell": Cell(floor=0.22), "home": [0, -1.5, 1.5, 0, 0, 0]},
     "dh": lambda: {"robot": load_robot(resource("config/kr6r900_dh.yaml")), "segments": [0] * 4 + [-1] * 4},
     "wall": lambda: {"robot": on_a_wall(), "tool": frame((0.02, 0, 0.1)), "spin": "free"},
@@ -80,6 +88,23 @@ def test_a_point_file_is_placed_with_the_parameters_of_the_node(peer, tmp_path):
     assert [point["name"] for point in result["points"]] == ["first", "second", "third"]
     assert result["workpiece"]["position"]["z"] == pytest.approx(0.2)
     assert peer.ticks("holes", 1)[0].transform.translation.x == pytest.approx(result["workpiece"]["position"]["x"])
+
+
+@pytest.mark.parametrize(
+    ("name", "text", "height"),
+    [
+        ("job.yaml.txt", "poses: [{X: 0, Y: 0, Z: 10, A: 0, B: 0, C: 180}]\nbounds: {z: 0.35}\n", 0.35),
+        ("echo.yaml", "".join(f"position: {{x: {x}, y: 0.0, z: 0.0}}\n---\n" for x in (0.0, 0.1)), 0.2),
+        ("holes.export", "x [mm],y [mm],z [mm]\n0,0,0\n100,0,0\n", 0.2),
+    ],
+    ids=["a job saved as text", "a stream of poses", "a table by another name"],
+)
+def test_the_content_of_a_file_tells_whether_its_own_bounds_or_the_nodes_apply(peer, tmp_path, name, text, height):
+    (tmp_path / name).write_text(text)
+    assert peer.set({"bounds.z": 0.2}).successful
+    done = run_client(tmp_path / name, "--node", peer.name, "--wait", PATIENCE, "--json")
+    assert done.returncode == 0, done.stderr
+    assert json.loads(done.stdout)["workpiece"]["position"]["z"] == pytest.approx(height)
 
 
 def test_a_job_that_fails_exits_1_and_a_missing_node_exits_2(peer, tmp_path):

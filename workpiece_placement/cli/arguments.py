@@ -7,7 +7,7 @@ import re
 from typing import Any, NoReturn
 
 from ..errors import InputError
-from ..io.points import OPTIONS
+from ..io.points import add_point_flags
 from ..io.resources import version
 from ..job import CHOICES
 from . import examples, place, robot
@@ -90,10 +90,7 @@ def _add_job(command: argparse.ArgumentParser) -> None:
     job.add_argument("--seed", type=int, metavar="N", help="the same seed gives the same result")
     job.add_argument("--time-limit", type=float, metavar="SECONDS", help="then the best so far is returned")
 
-    points = command.add_argument_group("reading a point file")
-    for option in OPTIONS:
-        kind: dict[str, Any] = {"action": "store_true"} if option.switch else {"choices": option.choices or None}
-        points.add_argument(option.flag, default=None, help=option.help.replace("%", "%%"), **kind)
+    add_point_flags(command)
 
 
 def _add_search(command: argparse.ArgumentParser) -> None:

@@ -12,8 +12,8 @@ from ..bounds import COORDINATES, Bounds
 from ..errors import InputError
 from ..frames import Array
 from ..io.documents import parse_document
-from ..io.job import job_from_file
-from ..io.points import OPTIONS
+from ..io.job import read_job_file
+from ..io.points import point_options
 from ..io.poses import pose_from_mapping
 from ..io.robot import load_robot
 from ..io.units import Units, interval
@@ -26,10 +26,9 @@ _SI = Units()
 
 def job_from_flags(flags: Namespace) -> Job:
     given = {name: value for name, value in vars(flags).items() if value is not None}
-    options = {option.name: given[option.name] for option in OPTIONS if option.name in given}
     if not flags.robot and (flags.base or flags.tip or flags.arg):
         raise InputError("--base, --tip and --arg go with --robot; a job names them under its robot key")
-    job = job_from_file(flags.job, robot_from_flags(flags) if flags.robot else None, options)
+    job = read_job_file(flags.job, robot_from_flags(flags) if flags.robot else None, point_options(flags)).job
     changes: dict[str, Any] = {name: given[name] for name in _AS_GIVEN if name in given}
     changes |= {name: pose_from_text(given[name], f"--{name}") for name in ("tool", "initial") if name in given}
     if "spin" in given:

@@ -8,7 +8,7 @@ import reprlib
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -34,12 +34,17 @@ _LIST_START = re.compile(r"\s*(\[|- |header:)")
 _JOB_SIGN = re.compile(r"\A\s*\{|^poses *:", re.M)
 
 
+class JobFile(NamedTuple):
+    job: Job
+    only_points: bool  # it was a point file, so the rest of the job is at its defaults
+
+
 def load_job(path: PathLike) -> Job:
     """The job in a YAML or JSON file, or the default job for a point file. Raises `InputError`."""
-    return job_from_file(path)
+    return read_job_file(path).job
 
 
-def job_from_file(path: PathLike, robot: Robot | None = None, options: Mapping[str, object] | None = None) -> Job:
+def read_job_file(path: PathLike, robot: Robot | None = None, options: Mapping[str, object] | None = None) -> JobFile:
     """As `load_job`, with another `robot` than the file's, and `options` for reading its point file."""
     path, options = Path(path), options or {}
     if path.suffix.lower() in (".urdf", ".xacro"):
@@ -49,12 +54,12 @@ def job_from_file(path: PathLike, robot: Robot | None = None, options: Mapping[s
     data = b"" if surely_points else read_bytes(path)
     document = None if surely_points else _job_document(decode(data, str(path)), path, options)
     if document is None:
-        return _job({}, load_points(path, **options), path.parent, robot)
+        return JobFile(_job({}, load_points(path, **options), path.parent, robot), only_points=True)
     with naming(path):
         job = job_from_mapping(_with_options(document, options), path.parent, robot)
     if encoding_is_guessed(data):
-        return replace(job, notes=(*job.notes, f"{path.name} is not UTF-8; if names look wrong, save it as UTF-8."))
-    return job
+        job = replace(job, notes=(*job.notes, f"{path.name} is not UTF-8; if names look wrong, save it as UTF-8."))
+    return JobFile(job, only_points=False)
 
 
 def job_from_mapping(mapping: object, folder: Path | None, robot: Robot | None = None) -> Job:

@@ -11,13 +11,11 @@ from dataclasses import replace
 from typing import TYPE_CHECKING
 
 from ..errors import InputError
-from ..io.documents import parse_document
-from ..io.job import job_from_file
-from ..io.points import OPTIONS, is_point_file, is_pose_list
+from ..io.job import read_job_file
+from ..io.points import add_point_flags, point_options
 from ..io.result import result_mapping
 from ..io.robot import load_robot
 from ..io.summary import placement_summary, printable
-from ..io.text import PathLike, read_text
 from ..job import Job
 from .main import ros_is_missing
 
@@ -31,11 +29,6 @@ _SWITCHES = {
     "room": "how far the part can shift and turn",
     "map": "draw the placement map as markers",
 }
-
-
-def request_from_file(path: PathLike) -> PlaceWorkpiece.Request:
-    """The request for a job or a point file. Raises `InputError`."""
-    return _read(_parser().parse_args(["--", os.fspath(path)]))[1]
 
 
 def main(argv: Sequence[str] | None = None) -> int:
@@ -80,24 +73,18 @@ def _parser() -> argparse.ArgumentParser:
         add(f"--{name}", action="store_true", help=text)
     add("--json", action="store_true", help="print only the result, as JSON")
     add("--wait", type=float, default=10, metavar="SECONDS", help="for the node to appear (default: %(default)s)")
-    group = parser.add_argument_group("reading a point file")
-    for option in OPTIONS:
-        if option.switch:
-            group.add_argument(option.flag, action="store_true", help=option.help)
-        else:
-            group.add_argument(option.flag, choices=option.choices or None, help=option.help)
+    add_point_flags(parser)
     return parser
 
 
 def _read(arguments: argparse.Namespace) -> tuple[Job, PlaceWorkpiece.Request]:
     from .sending import job_request, points_request, put_robot
 
-    path = arguments.file
-    options = {option.name: value for option in OPTIONS if (value := getattr(arguments, option.name))}
-    job = job_from_file(path, load_robot(arguments.robot) if arguments.robot else None, options)
-    if arguments.format or is_point_file(path) or is_pose_list(parse_document(read_text(path), path)):
+    robot = load_robot(arguments.robot) if arguments.robot else None
+    job, only_points = read_job_file(arguments.file, robot, point_options(arguments))
+    if only_points:
         request = points_request(job)
-        if arguments.robot:
+        if robot:
             put_robot(request, job.robot)
     else:
         request = job_request(job)

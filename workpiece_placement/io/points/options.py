@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import reprlib
+from argparse import ArgumentParser, Namespace
 from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
@@ -20,10 +21,6 @@ class Option:
     help: str
     choices: tuple[str, ...] = ()  # none for free text or a switch
     switch: bool = False  # true or false
-
-    @property
-    def flag(self) -> str:
-        return "--" + self.name.replace("_", "-")
 
 
 OPTIONS = (
@@ -75,6 +72,23 @@ def _checked(option: Option, value: object) -> object:
     return value
 
 
+def add_point_flags(parser: ArgumentParser) -> None:
+    """A flag for each option."""
+    group = parser.add_argument_group("reading a point file")
+    for option in OPTIONS:
+        kind: dict[str, Any] = {"action": "store_true"} if option.switch else {"choices": option.choices or None}
+        group.add_argument(_flag(option.name), default=None, help=option.help, **kind)
+
+
+def point_options(flags: Namespace) -> dict[str, object]:
+    """The options that were given through those flags."""
+    return {option.name: value for option in OPTIONS if (value := getattr(flags, option.name)) is not None}
+
+
 def asking_for(name: str, *values: str) -> str:
     """Tells how to give an option, in a job file and on the command line."""
-    return " or ".join(f"`{name}: {value}`" for value in values) + f" (--{name.replace('_', '-')})"
+    return " or ".join(f"`{name}: {value}`" for value in values) + f" ({_flag(name)})"
+
+
+def _flag(name: str) -> str:
+    return "--" + name.replace("_", "-")
