@@ -72,12 +72,13 @@ def _best_of(model: Violations, batch: Batch, turns: Array, shape: Array | float
         # Collisions only lower a score, so few turns need the test: none at all, then the most promising.
         tested = np.zeros(scores.shape, bool)
         choice: Array = np.full(scores.shape[1:], np.abs(turns).argmin())
-        placement, unit = np.indices(choice.shape)
+        indices: Array = np.indices(choice.shape)
+        placement, unit = indices
         for _ in range(_MOST_TESTS):
             open_ = ~tested[choice, placement, unit].all(1)
             if not open_.any() or (tested.any() and clock.expired()):
                 break
-            at: tuple[Array, ...] = choice[open_], placement[open_], unit[open_]
+            at = choice[open_], placement[open_], unit[open_]
             scores[at] = _scores(model, batch.take(open_), turns[at[0]][:, unit_of_knot] * shape)
             tested[at] = True
             choice = scores.argmax(0)
