@@ -19,14 +19,14 @@ _NO_PART_IS_SO_LONG = 10.0  # metres, and no smaller in millimetres
 def hints(job: Job, works: Callable[[Job], bool]) -> tuple[str, ...]:
     """What to change, for each kind of change after which `works` places the part."""
     found = []
-    for kind in (_units, _flipped, _spin, _bounds, _demands):
+    for kind in (_units, _tolerance, _flipped, _spin, _bounds, _demands):
         try:
             advice = next((text for text, changed in kind(job) if works(changed)), None)
         except InputError:
             continue
         if advice:
             found.append(advice)
-            if kind is _units:
+            if kind in (_units, _tolerance):  # these explain the failure in full
                 break
     return tuple(found)
 
@@ -98,9 +98,12 @@ def _bounds(job: Job) -> Iterator[tuple[str, Job]]:
             yield text, replace(job, bounds=replace(job.bounds, low=low, high=high))
 
 
-def _demands(job: Job) -> Iterator[tuple[str, Job]]:
+def _tolerance(job: Job) -> Iterator[tuple[str, Job]]:
     if job.tolerance is not None:
         yield "The part can be placed, but not with so wide a tolerance.", replace(job, tolerance=None)
+
+
+def _demands(job: Job) -> Iterator[tuple[str, Job]]:
     if job.min_margin:
         yield "The part can be placed with a smaller min_margin.", replace(job, min_margin=0.0)
     if job.cell is not None:

@@ -91,7 +91,8 @@ def _tolerant(search: Search, effort: float, share: float) -> list[Attempt]:
             break
         held, harder = zip(*(held_to_tolerance(search.problem, placement) for placement in found))
         attempts.append((problem, [placement for placement in held if placement.success] or [held[0]]))
-        if attempts[-1][1][0].success or problem.clock.expired(_SEARCH_TIME * share):
+        best = attempts[-1][1][0]
+        if best.success or (best.codes.all() and len(attempts) > 2) or problem.clock.expired(_SEARCH_TIME * share):
             break
         search, effort = Search(harder[0], search.rng, search.watch, found[0].workpiece), effort / 2
     return attempts

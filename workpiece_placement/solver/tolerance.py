@@ -118,5 +118,7 @@ class _Trial:
 
 
 def _spelled(offset: Array) -> str:
-    shift, turn = (", ".join(f"{value:+.1f}" for value in part) for part in (offset[:3] * 1000, np.degrees(offset[3:])))
+    shift, turn = (
+        ", ".join(f"{value + 0.0:+.1f}" for value in part) for part in (offset[:3] * 1000, np.degrees(offset[3:]))
+    )
     return f"with the part off by ({shift}) mm and ({turn})°"
