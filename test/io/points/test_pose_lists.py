@@ -78,6 +78,8 @@ def test_a_cut_or_doubtful_list_is_refused_with_its_cause(tmp_path, text, messag
         read(tmp_path, "p.yaml", text)
 
 
-@pytest.mark.parametrize("document", [{"poses": POSES}, {"posses": POSES, "bounds": "free"}, "text", {}])
+@pytest.mark.parametrize(
+    "document", [{"poses": POSES}, {"posses": POSES, "bounds": "free"}, {"points": POSES, "floor": 0}, "text", {}]
+)
 def test_a_job_even_a_mistyped_one_is_not_taken_for_a_list(document):
     assert not is_pose_list(document)

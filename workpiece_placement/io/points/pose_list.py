@@ -25,7 +25,8 @@ Found = tuple[str, list[Any]]  # where a list of poses stands, and its items
 _POSE_KEYS = {"position", "pose", "transform", "translation", "point", "xyz"}
 # With one of these, a document whose `poses` is mistyped is a broken job, not a list of poses.
 _JOB_KEYS = set(
-    "version robot limits tool bounds initial spin obstacles objective min_margin order method seed time_limit".split()
+    """version robot limits tool bounds initial spin objective min_margin order reversible alternatives method sqp_form
+    seed time_limit obstacles tool_shape floor clearance link_radius tip_length""".split()
 )
 # Lists whose key settles the order of their numbers. A list of four never does.
 _VECTORS = {
