@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from ...errors import InputError
-from ...limits import MAX_LINES, MAX_NESTING, MAX_REPEATED_STATEMENTS
+from ...limits import MAX_NESTING, MAX_REPEATED_STATEMENTS
 from ..documents import naming
 from ..text import read_text
 from .krl_memory import SETTINGS, Memory
@@ -39,10 +39,7 @@ def read_krl(text: str, path: Path, options: Options) -> Points:
     other: list[Statement] = []
     if companion:
         with naming(companion.name):
-            other_text = read_text(companion, encoding=options.encoding)
-            if other_text.count("\n") > MAX_LINES:
-                raise InputError(f"has more than the limit of {MAX_LINES:,} lines")
-            other = statements(other_text)
+            other = statements(read_text(companion, encoding=options.encoding))
     data, source = (given, other) if is_data else (other, given)
     if data and data[0].code.startswith("DEFDAT") and not any(s.code == "ENDDAT" for s in data):
         raise InputError("the .dat has no ENDDAT, so it may have been cut off")

@@ -10,7 +10,7 @@ import numpy as np
 
 from ...errors import InputError
 from ...frames import Array
-from ...limits import MAX_LENGTH, MAX_LINES
+from ...limits import MAX_LENGTH
 from ..documents import naming
 from ..text import PathLike, read_text
 from .apt import read_apt
@@ -52,8 +52,6 @@ def load_points(path: PathLike, **options: object) -> Points:
     text = read_text(path, encoding=chosen.encoding)
     kind = chosen.format or _SUFFIXES.get(path.suffix.lower()) or _kind_of(text[:100_000])
     with naming(path):
-        if kind != "poses" and text.count("\n") > MAX_LINES:
-            raise InputError(f"has more than the limit of {MAX_LINES:,} lines")
         if kind in ("krl", "apt") and (chosen.columns or chosen.decimal):
             raise InputError(f"is {kind.upper()}, to which `columns` and `decimal` do not apply")
         if kind == "krl":

@@ -8,7 +8,7 @@ from collections.abc import Iterable, Iterator
 from itertools import islice, repeat
 
 from ...errors import InputError
-from ...limits import MAX_LINE_LENGTH
+from ...limits import MAX_LINE_LENGTH, MAX_LINES
 from .numbers import is_number
 
 Row = tuple[int, list[str]]  # a line's number and its cells
@@ -50,6 +50,8 @@ def _prepared(lines: Iterable[str], delimiter: str) -> Iterable[str]:
 
 
 def split_lines(text: str) -> list[str]:
+    if text.count("\n") > MAX_LINES:
+        raise InputError(f"has more than the limit of {MAX_LINES:,} lines")
     lines = text.split("\n")
     if max(map(len, lines)) > MAX_LINE_LENGTH:
         line = next(number for number, line in enumerate(lines, 1) if len(line) > MAX_LINE_LENGTH)
