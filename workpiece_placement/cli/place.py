@@ -57,10 +57,12 @@ def _workpiece(flags: Namespace, job: Job) -> Array:
     in_file = at is not None and (os.path.exists(at) or at.lower().endswith((".json", ".yaml", ".yml")))
     if flags.alternative is not None and not in_file:
         raise InputError("--alternative goes with --at and a result file")
-    if at is None and job.initial is None:
-        raise InputError('say where the workpiece is: --at "X Y Z A B C", --at RESULT.json, or initial in the job')
+    if at is None:
+        if job.initial is None:
+            raise InputError('say where the workpiece is: --at "X Y Z A B C", --at RESULT.json, or initial in the job')
+        return job.initial
     if not in_file:
-        return job.initial if at is None and job.initial is not None else pose_from_text(at, "--at")
+        return pose_from_text(at, "--at")
     from ..io.result_reader import load_result
 
     result = load_result(at)

@@ -15,9 +15,8 @@ from .surfaces import longest_side_first
 _CELLS, _CELLS_ALONG, _CELLS_ON_SURFACE = 250_000, 160, 20_000  # the most of each
 _MARGIN = 4  # cells round the mesh
 _SPACING = 0.75  # cells between samples of the surface
-_BLUR = (
-    _SPACING + 0.87
-)  # the surface is within that of a sample, and a sample within half a diagonal of its cell's centre
+_HALF_DIAGONAL = 0.87  # of a cell, rounded up
+_BLUR = _SPACING + _HALF_DIAGONAL  # cells from the surface to a sample, and from there to its cell's centre
 _SAMPLES_AT_ONCE = 200_000
 _MOST_REGIONS = 100
 
@@ -49,7 +48,7 @@ class Field:
         self._nearest, self._clear = sample[tuple(nearest)].ravel(), (cells.ravel() - _BLUR) * self.cell
 
         # No surface passes through a cell this clear, so cells that touch are on the same side of it.
-        region, count = ndimage.label(cells > _BLUR + 0.87)
+        region, count = ndimage.label(cells > _BLUR + _HALF_DIAGONAL)
         labels, first, sizes = np.unique(region, return_index=True, return_counts=True)
         largest = np.argsort(-sizes)[:_MOST_REGIONS]
         centres = np.column_stack(np.unravel_index(first[largest], self._shape)) * self.cell + self._origin

@@ -44,7 +44,7 @@ def read_capsules(
             with naming(f"link {name}"):
                 shapes.append(_shape(element, tree.pose(own_frame, name), folder))
         if None not in shapes:
-            capsules += _round([shape for shape in shapes if shape], index)
+            capsules += _capsules_round([shape for shape in shapes if shape], index)
     return tuple(capsules)
 
 
@@ -108,7 +108,7 @@ def _is_file(path: Path) -> bool:
         return False
 
 
-def _round(shapes: list[Shape], link: int) -> list[Capsule]:
+def _capsules_round(shapes: list[Shape], link: int) -> list[Capsule]:
     """A capsule for each primitive, and a fit for the meshes and flat boxes together."""
     capsules, surfaces = [], []
     balls = [shape for shape in shapes if shape.kind == "sphere"]

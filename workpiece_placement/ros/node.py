@@ -54,9 +54,8 @@ class PlacementNode(Node):
         self._goals: dict[Call, ServerGoalHandle] = {}
         self._stopping = False
 
-        self.create_timer(
-            _TICK, self._tick, clock=Clock(clock_type=ClockType.STEADY_TIME)
-        )  # also in a paused simulation
+        steady = Clock(clock_type=ClockType.STEADY_TIME)  # ticks in a paused simulation too
+        self.create_timer(_TICK, self._tick, clock=steady)
         group = ReentrantCallbackGroup()  # a callback that awaits its answer must not bar the next
         self.create_service(Trigger, "~/clear", self._clear)
         self._action = ActionServer(

@@ -1,4 +1,4 @@
-"""A `Placement` as the service's response, the action's result and its feedback."""
+"""A `Placement` as the service's response, whose fields are also the action's result."""
 
 from __future__ import annotations
 

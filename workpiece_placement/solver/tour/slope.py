@@ -59,9 +59,8 @@ class Slope:
             return -2 * _PENALTY / cushion * depth
 
         least = self.floor.margin + 2 * problem.arm.roughness
-        by_joints += push(joints - chain.lower - least, _ANGLE_CUSHION) - push(
-            chain.upper - joints - least, _ANGLE_CUSHION
-        )
+        above_lower, below_upper = joints - chain.lower - least, chain.upper - joints - least
+        by_joints += push(above_lower, _ANGLE_CUSHION) - push(below_upper, _ANGLE_CUSHION)
         distance, rates = _from_singularities(problem.arm, joints)
         by_joints += np.einsum("sr,sra->ra", push(distance - least, _ANGLE_CUSHION), rates)
         if problem.region.site is not None:
