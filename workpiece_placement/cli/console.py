@@ -12,6 +12,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 
 from ..errors import InputError
+from ..io.text import printable
 
 PROGRAM = "workpiece-placement"
 PLACED, NOT_PLACED, BAD_INPUT, FAULT, INTERRUPTED, BROKEN_PIPE = 0, 1, 2, 70, 130, 141
@@ -47,8 +48,7 @@ def show(text: str) -> None:
 
 def complain(text: str) -> None:
     """One line to standard error. It may quote a user's file, so control characters are dropped."""
-    line = "".join(letter if letter.isprintable() else " " for letter in text)
-    print(f"{PROGRAM}: {line}", file=sys.stderr, flush=True)
+    print(f"{PROGRAM}: {printable(text)}", file=sys.stderr, flush=True)
 
 
 class StatusLine:

@@ -20,8 +20,8 @@ from .text import locate
 from .units import Units
 
 _SHAPE_LISTS = {"obstacles": "obstacles", "part": "part", "tool_shape": "tool"}  # a job's key: the cell's field
-_LENGTHS = ("floor", "clearance", "link_radius", "tip_length")
-CELL_KEYS = (*_SHAPE_LISTS, *_LENGTHS)
+CELL_LENGTHS = ("floor", "clearance", "link_radius", "tip_length")
+CELL_KEYS = (*_SHAPE_LISTS, *CELL_LENGTHS)
 _SURELY_METRES = 3.0  # no mesh in millimetres is as small as this
 
 
@@ -30,7 +30,7 @@ def cell_from_mapping(job: Mapping[str, Any], units: Units, folder: Path | None)
     given = {key: job[key] for key in CELL_KEYS if job.get(key) not in (None, [])}
     if not given:
         return None
-    fields: dict[str, Any] = {key: units.length(given[key], key) for key in _LENGTHS if key in given}
+    fields: dict[str, Any] = {key: units.length(given[key], key) for key in CELL_LENGTHS if key in given}
     triangles = 0
     for key, name in _SHAPE_LISTS.items():
         fields[name] = []

@@ -14,10 +14,13 @@ from ..job import Job
 from ..kinematics.kr6r900 import kr6r900
 from ..kinematics.robot import Robot
 from ..placement import Placement
-from .points.krl_syntax import COMPONENTS, frames_of, values_of
+from .points.krl_syntax import COMPONENTS
+from .poses import from_xyzabc, to_xyzabc
+from .result import straight_moves
 
 _DECIMALS = 6  # beyond what the controller's 32-bit REAL holds
 _LONGEST_NAME = 24
+_AXES = [f"A{axis}" for axis in range(1, 7)]
 _PTP_PERCENT, _PATH_SPEED = 10, 0.05  # slow enough for a first run; m/s
 _CLEAR_OF_ZERO = np.radians(1e-4) * 2.0 ** np.arange(8)  # tried in turn
 _RESERVED = frozenset(
@@ -38,13 +41,9 @@ def krl_program(job: Job, placement: Placement, name: str = "workpiece") -> str:
     if not placement.success:
         failed = np.count_nonzero(placement.codes)
         raise InputError(f"no KRL is written for a failed placement: {failed} of {len(job.poses)} points are not ok")
-    base = _rounded(values_of(invert(job.robot.chain.T_base_mount) @ placement.workpiece))
-    tool = _rounded(values_of(job.tool))
-    home = (
-        []
-        if job.home is None
-        else [f"PTP {_aggregate([f'A{n}' for n in range(1, 7)], _rounded(np.degrees(job.home)))} ; home"]
-    )
+    base = _rounded(to_xyzabc(invert(job.robot.chain.T_base_mount) @ placement.workpiece))
+    tool = _rounded(to_xyzabc(job.tool))
+    home = [] if job.home is None else [f"PTP {_aggregate(_AXES, _rounded(np.degrees(job.home)))} ; home"]
     lines = [
         "&ACCESS RVP",
         "&REL 1",
@@ -123,9 +122,8 @@ def _header(job: Job, placement: Placement) -> list[str]:
 
 def _moves(job: Job, placement: Placement, base: Array, tool: Array) -> list[str]:
     order = np.asarray(placement.order)
-    # Neighbours of a segment are joined whichever way it is run.
-    straight = np.append(False, (np.abs(np.diff(order)) == 1) & job.joined[np.maximum(order[1:], order[:-1])])
-    targets = _rounded(values_of(spun(job.poses, placement.spin)))
+    straight = straight_moves(job, order)
+    targets = _rounded(to_xyzabc(spun(job.poses, placement.spin)))
     _hold_signs(job, placement, order[~straight], targets, base, tool)
     moves = []
     for point, is_straight in zip(order.tolist(), straight.tolist()):
@@ -144,16 +142,16 @@ def _hold_signs(job: Job, placement: Placement, points: Array, targets: Array, b
     side, T would send it a whole turn round, or past its limit.
     """
     chain = job.robot.chain
-    T_flange_tool = frames_of(_as_stored(tool))
-    T_robot_base = chain.T_base_mount @ frames_of(_as_stored(base))
+    T_flange_tool = from_xyzabc(_as_stored(tool))
+    T_robot_base = chain.T_base_mount @ from_xyzabc(_as_stored(base))
     points = points[(np.abs(placement.joints[points]) < _CLEAR_OF_ZERO[-1]).any(1)]
     for clearance in _CLEAR_OF_ZERO:
         if not len(points):
             return
         side = 1 - 2 * (placement.turn[points, None] >> np.arange(6) & 1)
         joints = side * np.maximum(side * placement.joints[points], clearance)
-        targets[points] = _rounded(values_of(invert(placement.workpiece) @ chain.forward(joints) @ job.tool))
-        solved = chain.refine(joints, T_robot_base @ frames_of(_as_stored(targets[points])) @ invert(T_flange_tool))
+        targets[points] = _rounded(to_xyzabc(invert(placement.workpiece) @ chain.forward(joints) @ job.tool))
+        solved = chain.refine(joints, T_robot_base @ from_xyzabc(_as_stored(targets[points])) @ invert(T_flange_tool))
         points = points[(side * solved < 0.75 * clearance).any(1)]
 
 

@@ -64,7 +64,17 @@ def pose_to_mapping(T: Array) -> dict[str, dict[str, float]]:
 
 def pose_to_pendant(T: Array) -> dict[str, float]:
     """A frame as X, Y, Z in mm and A, B, C in degrees."""
-    return dict(zip("XYZABC", [*(T[:3, 3] * 1000).tolist(), *np.degrees(to_rpy(T[:3, :3]))[::-1].tolist()]))
+    return dict(zip("XYZABC", to_xyzabc(T).tolist()))
+
+
+def to_xyzabc(T: Array) -> Array:
+    """X, Y, Z in mm and A, B, C in degrees (..., 6) of frames (..., 4, 4)."""
+    return np.concatenate([T[..., :3, 3] * 1000, np.degrees(to_rpy(T[..., :3, :3]))[..., ::-1]], -1)
+
+
+def from_xyzabc(values: Array) -> Array:
+    """Frames (..., 4, 4) from X, Y, Z in mm and A, B, C in degrees (..., 6)."""
+    return frame(values[..., :3] / 1000, from_rpy(np.radians(values[..., :2:-1])))
 
 
 def _plain_ros_poses(values: Sequence[Any], units: Units) -> Array | None:

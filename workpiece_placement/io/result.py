@@ -1,4 +1,7 @@
-"""The result as JSON. A later release may add keys, but reads every file that this one writes."""
+"""The result as JSON, and what its other writers share.
+
+A later release may add keys, but reads every file that this one writes.
+"""
 
 from __future__ import annotations
 
@@ -11,7 +14,7 @@ import numpy as np
 
 from ..frames import Array
 from ..job import Job
-from ..placement import Code, Leeway, Placement
+from ..placement import Code, Contact, Leeway, Placement
 from .poses import pose_to_mapping
 
 VERSION = 1
@@ -58,6 +61,19 @@ def result_mapping(job: Job, placement: Placement, room: Sequence[Leeway] | None
 def assumptions(job: Job) -> list[str]:
     """What was assumed in reading the robot and the job, each once."""
     return list(dict.fromkeys((*job.robot.notes, *job.notes)))
+
+
+def straight_moves(job: Job, order: Array) -> Array:
+    """Whether each visit (K,) is reached along a segment, whichever way that is run."""
+    return np.append(False, (np.abs(np.diff(order)) == 1) & job.joined[np.maximum(order[1:], order[:-1])])
+
+
+def closest_contacts(placement: Placement) -> list[Contact]:
+    """The worst contact of each pair of bodies, the worst first."""
+    closest: dict[tuple[str, str], Contact] = {}
+    for contact in sorted(placement.contacts, key=lambda contact: contact.distance):
+        closest.setdefault(contact.bodies, contact)
+    return list(closest.values())
 
 
 def _verdict(placement: Placement) -> dict[str, Any]:

@@ -7,10 +7,12 @@ import io
 
 import numpy as np
 
-from ..frames import Array, spun, to_rpy
+from ..frames import Array, spun
 from ..job import Job
 from ..placement import Placement
+from .poses import to_xyzabc
 from .result import CODE_NAMES
+from .text import printable
 
 _FORMULA_STARTS = ("=", "+", "-", "@")
 
@@ -18,7 +20,7 @@ _FORMULA_STARTS = ("=", "+", "-", "@")
 def result_csv(job: Job, placement: Placement) -> str:
     """Degrees and millimetres, as the header says. X to C are the TCP in the workpiece frame, with its spin."""
     count = len(job.poses)
-    tcp = spun(job.poses, placement.spin)
+    tcp = to_xyzabc(spun(job.poses, placement.spin)).T
     columns = {
         "index": range(count),
         "name": [_as_text(name) for name in job.names] or [""] * count,
@@ -30,8 +32,8 @@ def result_csv(job: Job, placement: Placement) -> str:
         "margin [deg]": _fixed(np.degrees(placement.margins)),
         "spin [deg]": _fixed(np.degrees(placement.spin)),
         "virtual_axis [mm]": _fixed(placement.virtual_axis * 1000),
-        **{f"{name} [mm]": _fixed(values) for name, values in zip("XYZ", tcp[:, :3, 3].T * 1000)},
-        **{f"{name} [deg]": _fixed(values) for name, values in zip("ABC", np.degrees(to_rpy(tcp[:, :3, :3])).T[::-1])},
+        **{f"{name} [mm]": _fixed(values) for name, values in zip("XYZ", tcp[:3])},
+        **{f"{name} [deg]": _fixed(values) for name, values in zip("ABC", tcp[3:])},
         "reason": [_as_text(placement.reasons.get(index, "")) for index in range(count)],
     }
     rows = list(zip(*columns.values()))
@@ -50,5 +52,5 @@ def _fixed(values: Array) -> list[str]:
 
 def _as_text(text: str) -> str:
     """A spreadsheet runs a cell that starts like a formula, also where it splits the row at semicolons."""
-    parts = (text if text.isprintable() else "".join(c if c.isprintable() else " " for c in text)).split(";")
+    parts = printable(text).split(";")
     return ";".join("'" + part if part.lstrip(' "').startswith(_FORMULA_STARTS) else part for part in parts)

@@ -13,9 +13,10 @@ from ..job import Job
 from ..kinematics.chain import CONTINUOUS
 from ..kinematics.robot import Robot
 from ..placement import Leeway, Placement
-from ..solver.messages import blamed
+from ..solver.messages import blamed, reached
 from .poses import pose_to_pendant
-from .result import CODE_NAMES, assumptions
+from .result import CODE_NAMES, assumptions, closest_contacts
+from .text import printable
 
 _MOST_LISTED = 10
 
@@ -76,9 +77,12 @@ def pendant_text(T: Array) -> str:
     return "{" + ", ".join(f"{key} {fixed(value, 3)}" for key, value in pose_to_pendant(T).items()) + "}"
 
 
-def printable(text: str) -> str:
-    """Names come from users' files, and must not move the cursor or start a line."""
-    return "".join(letter if letter.isprintable() else " " for letter in text)
+def remarks(job: Job, placement: Placement) -> str:
+    """The message, less the tally, the blame and the hints, which are shown in places of their own."""
+    message = placement.message
+    for shown in (reached(placement) if placement.success else blamed(job, placement), *placement.hints):
+        message = message.replace(shown, "")
+    return " ".join(message.split())
 
 
 def _page(title: str, sections: Mapping[str, Iterable[str]]) -> str:
@@ -90,13 +94,9 @@ def _page(title: str, sections: Mapping[str, Iterable[str]]) -> str:
 
 
 def _verdict(job: Job, placement: Placement) -> str:
-    """The message, less the blame and the hints, which get sections of their own."""
     if placement.success:
         return f"Placed. {placement.message}".strip()
-    message = placement.message
-    for repeated in (*placement.hints, blamed(job, placement)):
-        message = message.replace(repeated, "")
-    return " ".join(f"Not placed. {message}".split())
+    return f"Not placed. {remarks(job, placement)}".strip()
 
 
 def _workpiece(robot: Robot, T_base_part: Array) -> list[str]:
@@ -144,9 +144,8 @@ def _blame(job: Job, placement: Placement) -> Iterator[str]:
 
 def contact_lines(job: Job, placement: Placement) -> list[str]:
     """The worst contact of each pair of bodies."""
-    worst = {contact.bodies: contact for contact in sorted(placement.contacts, key=lambda c: -c.distance)}
     lines = []
-    for contact in sorted(worst.values(), key=lambda c: c.distance)[:_MOST_LISTED]:
+    for contact in closest_contacts(placement)[:_MOST_LISTED]:
         gap = "overlap" if contact.distance <= 0 else f"are {contact.distance * 1000:.1f} mm apart"
         where = f" at {job.label(contact.point)}" if contact.point >= 0 else ""
         lines.append(f"{' and '.join(contact.bodies)} {gap}{where}")

@@ -1,4 +1,4 @@
-"""The one place where input files are found, opened and decoded."""
+"""The one place where input files are found, opened and decoded, and their text made safe to show."""
 
 from __future__ import annotations
 
@@ -104,6 +104,11 @@ def encoding_is_guessed(data: bytes) -> bool:
     if data.isascii() or _wide_encoding(data):
         return False
     return data.decode("utf-8", "replace").encode() != data
+
+
+def printable(text: str) -> str:
+    """Names come from users' files, and must not move the cursor or start a line."""
+    return text if text.isprintable() else "".join(letter if letter.isprintable() else " " for letter in text)
 
 
 def _guessed(data: bytes) -> str:

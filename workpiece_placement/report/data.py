@@ -7,7 +7,8 @@ from typing import Any
 import numpy as np
 
 from ..frames import Array, apply, invert
-from ..io.summary import printable
+from ..io.result import straight_moves
+from ..io.text import printable
 from ..job import Job
 from ..kinematics.chain import CONTINUOUS
 from ..placement import Placement, PlacementMap
@@ -27,14 +28,12 @@ def page_data(job: Job, after: Placement, before: Placement | None, chart: Place
         None if high - low >= 2 * CONTINUOUS else np.degrees([low, high]).tolist()
         for low, high in zip(chain.lower, chain.upper)
     ]
-    # Neighbours of a segment are joined whichever way it is run.
-    joined = np.append(False, (np.abs(np.diff(order)) == 1) & job.joined[np.maximum(order[1:], order[:-1])])
     views = {"after": after} if before is None else {"before": before, "after": after}
     return {
         "index": packed(order, "i4"),
         "names": [printable(job.names[index]) for index in order.tolist()] if any(job.names) else [],
         "segment": packed(job.segments[order], "i4"),
-        "joined": packed(joined, "u1"),
+        "joined": packed(straight_moves(job, order), "u1"),
         "position": packed(job.poses[order, :3, 3] * 1000),
         "spin": packed(np.degrees(after.spin[order])) if any(job.spin) else None,
         "first": int(steps[hardest_point(_telling(after, before))]),

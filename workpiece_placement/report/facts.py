@@ -12,10 +12,9 @@ from ..bounds import COORDINATES
 from ..frames import Array, invert
 from ..io.poses import pose_to_pendant
 from ..io.result import assumptions
-from ..io.summary import contact_lines, fixed, pendant_text
+from ..io.summary import contact_lines, fixed, pendant_text, remarks
 from ..job import Job
 from ..placement import Code, Leeway, Placement
-from ..solver.messages import blamed, reached
 
 CODE_WORDS = [code.name.lower().replace("_", " ") for code in Code]
 _MOST_BLAMED = 10
@@ -27,7 +26,7 @@ def facts(job: Job, placement: Placement, room: Sequence[Leeway]) -> dict[str, A
     T_mount_part = invert(job.robot.chain.T_base_mount) @ placement.workpiece
     return {
         "verdict": _verdict(placement),
-        "remarks": _remarks(job, placement),
+        "remarks": remarks(job, placement),
         "frame": _frame(placement.workpiece),
         "pendant": pendant_text(placement.workpiece),
         "from_mount": None if np.allclose(T_mount_part, placement.workpiece, 0, 1e-7) else pendant_text(T_mount_part),
@@ -56,14 +55,6 @@ def _verdict(placement: Placement) -> str:
         return "Placed: the point is reached" if count == 1 else f"Placed: all {count:,} points are reached"
     what = "the point fails" if count == 1 else f"{failing:,} of {count:,} points fail{'s' * (failing == 1)}"
     return f"{'Impossible' if placement.impossible else 'Not placed'}: {what}"
-
-
-def _remarks(job: Job, placement: Placement) -> str:
-    """The message, without the sentences that the page has a place of their own for."""
-    message = placement.message
-    for said in (reached(placement) if placement.success else blamed(job, placement), *placement.hints):
-        message = message.replace(said, "")
-    return " ".join(message.split())
 
 
 def _frame(T: Array) -> dict[str, str]:

@@ -7,7 +7,7 @@ from pathlib import Path
 
 import numpy as np
 
-from ..io.summary import printable
+from ..io.text import printable
 from ..job import Job
 from ..placement import Leeway, Placement
 from ..solver.evaluate import evaluate

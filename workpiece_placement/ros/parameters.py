@@ -14,6 +14,7 @@ from .. import checks
 from ..bounds import COORDINATES, Bounds
 from ..cell import Cell
 from ..errors import InputError
+from ..io.cell import CELL_LENGTHS
 from ..io.poses import pose_from_mapping
 from ..job import CHOICES, Job, Tolerance
 
@@ -63,7 +64,6 @@ JOB_DEFAULTS: dict[str, tuple[Any, str]] = {
 PARAMETERS = AT_START | BEHAVIOUR | JOB_DEFAULTS
 # The keys that a parameter, a request's field and a `Job` spell alike.
 PLAIN = ("spin", "min_margin", "reversible", "alternatives", "seed", "time_limit", *CHOICES)
-CELL_NUMBERS = ("floor", "clearance", "link_radius", "tip_length")
 
 
 def declare(node: Node) -> None:
@@ -126,7 +126,7 @@ def _check(values: Values) -> None:
     Job(
         poses=np.eye(4)[None],
         bounds=Bounds.from_ranges(settings["bounds"][0]) if "bounds" in settings else None,
-        cell=Cell(**{name: settings[name] for name in CELL_NUMBERS if name in settings}),
+        cell=Cell(**{name: settings[name] for name in CELL_LENGTHS if name in settings}),
         tolerance=Tolerance(values["tolerance.shift"], values["tolerance.turn"]),
         **{name: settings[name] for name in PLAIN if name in settings},
     )

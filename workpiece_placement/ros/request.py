@@ -17,13 +17,14 @@ from ..cell import Cell, Shape
 from ..errors import InputError
 from ..frames import Array
 from ..io.axis_data import narrowed
+from ..io.cell import CELL_LENGTHS
 from ..io.documents import naming
 from ..io.units import Units
 from ..job import Job, Tolerance
 from ..kinematics.robot import Capsule, Robot
 from ..limits import MAX_POSES
 from .geometry import from_point, from_pose, from_poses
-from .parameters import AXES, CELL_NUMBERS, PLAIN, Values, job_settings
+from .parameters import AXES, PLAIN, Values, job_settings
 from .robots import Robots
 from .tf import Frames
 
@@ -48,7 +49,7 @@ def to_job(request: Request, parameters: Values, robots: Robots, frames: Frames)
     if taken := [name for name in inherited if name not in given]:
         notes += (f"from the node's parameters: {', '.join(taken)}",)
     tolerance = Tolerance(settings.get("tolerance.shift", 0.0), settings.get("tolerance.turn", 0.0))
-    describes_cell = "floor" in settings or given.keys() & set(CELL_NUMBERS)
+    describes_cell = "floor" in settings or given.keys() & set(CELL_LENGTHS)
     has_shapes = request.obstacles or request.part or request.tool_shape
     return Job(
         poses=poses,
@@ -69,7 +70,7 @@ def _given(request: Request) -> dict[str, Any]:
     blank = type(request)()
     given = {
         name: getattr(request, name)
-        for name in (*PLAIN, "base", "tip", "home", *CELL_NUMBERS, "tool")
+        for name in (*PLAIN, "base", "tip", "home", *CELL_LENGTHS, "tool")
         if _differs(getattr(request, name), getattr(blank, name))
     }
     for name in ("shift", "turn"):
@@ -157,7 +158,7 @@ def _cell(request: Request, settings: Values, look_up: LookUp) -> Cell:
             solids.append(_shape(shape, f"{field}[{index}]", look_up))
         return tuple(solids)
 
-    numbers = {name: settings[name] for name in CELL_NUMBERS if name in settings}
+    numbers = {name: settings[name] for name in CELL_LENGTHS if name in settings}
     return Cell(obstacles=shapes("obstacles"), part=shapes("part"), tool=shapes("tool_shape"), **numbers)
 
 

@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 
+from ..poses import pose_to_pendant
 from .krl_syntax import (
     COMPONENTS,
     NAME,
@@ -15,7 +16,6 @@ from .krl_syntax import (
     NUMBER,
     Aggregate,
     NotFollowed,
-    components_of,
     frame_of,
     parse_aggregate,
     split_outside_brackets,
@@ -41,7 +41,7 @@ class Memory:
             return parse_aggregate(text)
         parts = split_outside_brackets(text, ":")
         if len(parts) > 1:
-            return components_of(reduce(np.matmul, (frame_of(self.aggregate(part)) for part in parts)))
+            return pose_to_pendant(reduce(np.matmul, (frame_of(self.aggregate(part)) for part in parts)))
         if text.startswith("{"):
             return parse_aggregate(text)
         if re.fullmatch(NUMBER, text.replace(" ", "")) and abs(number := float(text.replace(" ", ""))) < 1e10:

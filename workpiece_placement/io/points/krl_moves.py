@@ -11,6 +11,7 @@ import numpy as np
 
 from ...errors import InputError
 from ...frames import Array, between, invert
+from ..poses import from_xyzabc, pose_to_pendant, to_xyzabc
 from .geometry import Arc
 from .krl_memory import SETTINGS, Memory
 from .krl_syntax import (
@@ -19,11 +20,8 @@ from .krl_syntax import (
     Aggregate,
     NotFollowed,
     Statement,
-    components_of,
     frame_of,
-    frames_of,
     split_outside_brackets,
-    values_of,
 )
 from .model import LineNotes, Points, check_count, segments_from
 
@@ -97,7 +95,7 @@ class Moves:
         if self.targets[-1].frames == self._frames():
             return here
         change = _change(self.targets[-1].frames, self._frames())
-        return change and components_of(change[0] @ frame_of(here) @ change[1])
+        return change and pose_to_pendant(change[0] @ frame_of(here) @ change[1])
 
     def _complete(self, given: Aggregate, here: Aggregate | None, relative: bool, in_tool: bool) -> Aggregate:
         """A target with all six components: those left out keep the value that they have now."""
@@ -118,9 +116,9 @@ class Moves:
             return {**here, **stated}
         T, offset = frame_of(here), frame_of(stated)
         if in_tool:
-            return components_of(T @ offset)
+            return pose_to_pendant(T @ offset)
         T[:3, :3], T[:3, 3] = offset[:3, :3] @ T[:3, :3], offset[:3, 3] + T[:3, 3]
-        return components_of(T)
+        return pose_to_pendant(T)
 
     def _circle(
         self, here: Aggregate | None, via: Aggregate, end: Aggregate, angle: str | None, name: str, line: int
@@ -143,8 +141,8 @@ class Moves:
         poses = between(T_start[None], T_end[None], angles / sweep)
         poses[:, :3, 3] = arc.at(angles)
         frames, inner_name = self._frames(), f"arc to {name}"
-        self.targets += [_Target(tuple(row), frames, True, inner_name, line) for row in values_of(poses[:-1]).tolist()]
-        return self.add(components_of(poses[-1]) if angle else end, True, name, line)
+        self.targets += [_Target(tuple(row), frames, True, inner_name, line) for row in to_xyzabc(poses[:-1]).tolist()]
+        return self.add(pose_to_pendant(poses[-1]) if angle else end, True, name, line)
 
     def add(self, target: Aggregate, joined: bool, name: str, line: int) -> None:
         check_count(len(self.targets) + 1)
@@ -159,7 +157,7 @@ class Moves:
         [(main, _)] = counts.most_common(1)
         changes = {frames: _change(frames, main) for frames in counts}
         kept, joined, before = [], [], None
-        poses = frames_of(np.array([target.values for target in self.targets]))
+        poses = from_xyzabc(np.array([target.values for target in self.targets]))
         for at, target in enumerate(self.targets):
             change = changes[target.frames]
             if target.frames != main:
@@ -187,7 +185,7 @@ class Moves:
             poses=poses[kept],
             segments=segments_from(joined),
             names=tuple(self.targets[at].name for at in kept),
-            tool=None if isinstance(tool, str) or not any(tool) else frames_of(np.array(tool)),
+            tool=None if isinstance(tool, str) or not any(tool) else from_xyzabc(np.array(tool)),
             notes=tuple(notes),
         )
 
@@ -201,7 +199,7 @@ def _change(old: tuple[Frame, ...], new: tuple[Frame, ...]) -> tuple[Array, Arra
         elif isinstance(before, str) or isinstance(after, str):
             return None
         else:
-            steps.append(invert(frames_of(np.array(after))) @ frames_of(np.array(before)))
+            steps.append(invert(from_xyzabc(np.array(after))) @ from_xyzabc(np.array(before)))
     return steps[0], invert(steps[1])
 
 

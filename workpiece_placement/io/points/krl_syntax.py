@@ -8,7 +8,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ...frames import Array, frame, from_rpy, to_rpy
+from ...frames import Array
+from ..poses import from_xyzabc
 from .rows import split_lines
 
 Aggregate = dict[str, Any]  # components by name: a number, a word such as #BASE, or None where not known
@@ -77,18 +78,4 @@ def frame_of(components: Mapping[str, Any]) -> Array:
     values = [components.get(name, 0.0) for name in COMPONENTS]
     if not all(isinstance(value, float) for value in values):
         raise NotFollowed("its position is computed")
-    return frames_of(np.array(values))
-
-
-def frames_of(values: Array) -> Array:
-    """Frames (..., 4, 4) from X, Y, Z, A, B, C (..., 6)."""
-    return frame(values[..., :3] / 1000, from_rpy(np.radians(values[..., :2:-1])))
-
-
-def values_of(T: Array) -> Array:
-    """X, Y, Z, A, B, C (..., 6) of frames (..., 4, 4)."""
-    return np.concatenate([T[..., :3, 3] * 1000, np.degrees(to_rpy(T[..., :3, :3]))[..., ::-1]], -1)
-
-
-def components_of(T: Array) -> Aggregate:
-    return dict(zip(COMPONENTS, values_of(T).tolist()))
+    return from_xyzabc(np.array(values))

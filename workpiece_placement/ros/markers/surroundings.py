@@ -10,6 +10,7 @@ from std_msgs.msg import ColorRGBA
 from visualization_msgs.msg import Marker
 
 from ...frames import apply, frame, invert
+from ...io.result import closest_contacts
 from ...job import Job
 from ...placement import Leeway, Placement, PlacementMap
 from ...report.sketch import spread
@@ -55,8 +56,7 @@ def draw_contacts(canvas: Canvas, placement: Placement) -> None:
     contacts = sorted(placement.contacts, key=lambda contact: contact.distance)
     at = np.array([contacts[index].position for index in spread(np.arange(len(contacts)), _MOST_CONTACTS)])
     canvas.dots("contacts", at, 3.5 * canvas.unit, rgba(RED, 0.8))
-    closest = {contact.bodies: contact for contact in reversed(contacts)}
-    for contact in sorted(closest.values(), key=lambda contact: contact.distance)[:_MOST_CONTACT_LABELS]:
+    for contact in closest_contacts(placement)[:_MOST_CONTACT_LABELS]:
         canvas.label("contacts", contact.position + (0, 0, 5 * canvas.unit), "/".join(contact.bodies), rgba(PALE_RED))
 
 
