@@ -16,11 +16,10 @@ SOURCES = sorted((ROOT / "workpiece_placement").rglob("*.py"))
 LAYERS = [
     "errors limits frames checks",
     "kinematics",
-    "bounds cell job placement",
+    "bounds cell job placement proportions",
     "collision",
     "solver",
     "io",
-    "drawing",
     "report",
     "cli",
     "ros msg srv action __init__ __main__",

@@ -13,6 +13,7 @@ from numpy.typing import ArrayLike, NDArray
 
 Array = NDArray[Any]
 TURN = 2 * np.pi
+HALF_TURN_ABOUT_X = np.diag([1.0, -1.0, -1.0, 1.0])  # from the right, it flips a frame's z
 
 
 def wrap(angle: Array) -> Array:
@@ -57,6 +58,12 @@ def spun(T: Array, angle: Array) -> Array:
     turned = np.empty((*x.shape, 4))
     turned[..., 0], turned[..., 1], turned[..., 2:] = x, y, T[..., 2:]
     return turned
+
+
+def twists(T: Array) -> Array:
+    """How far each of the frames (K, 4, 4) is turned about its z against the one before: (K,), the first 0."""
+    R = np.swapaxes(T[:-1, :3, :2], 1, 2) @ T[1:, :3, :2]
+    return np.append(0.0, np.arctan2(R[:, 1, 0] - R[:, 0, 1], R[:, 0, 0] + R[:, 1, 1]))
 
 
 def skew(vector: Array) -> Array:

@@ -109,3 +109,23 @@ def test_at_a_straight_wrist_axis_4_stays_as_it_was():
 
 def elbow_up_in_front():
     return kr6r900().with_limits(np.radians([-90, -190, 10, -185, -120, -350]), kr6r900().chain.upper)
+
+
+@pytest.mark.parametrize("y", np.linspace(0.01, 0.02, 6))
+def test_a_rib_of_half_a_millimetre_stops_a_tool_that_has_no_thickness(y):
+    rib = Shape("box", (0.1, 0.0005, 0.04), pose((0.6, y, 0.12)), "rib")
+    job = line((0.6, -0.1, 0.1), (0.6, 0.1, 0.1), tool=pose((0, 0, 0.15)), cell=Cell(part=(rib,)))
+    assert evaluate(job, HERE).codes.tolist() == [Code.OK, Code.COLLISION]
+
+
+def test_the_search_steers_a_long_move_round_a_thin_post():
+    post = Shape("cylinder", (0.002, 0.3), pose((0.6, 0.013, 0.15)), "post")
+    bounds = {"x": (0.58, 0.62), "y": -0.3, "z": 0.1, "roll": 0, "pitch": 0, "yaw": 0}
+    job = line((0, 0, 0), (0, 0.6, 0), tool=pose((0, 0, 0.3)), cell=Cell(obstacles=(post,)), bounds=bounds)
+    placement = solve(replace(job, objective="reach", initial=pose((0.6, -0.3, 0.1))))
+    assert placement.success and abs(placement.workpiece[0, 3] - 0.6) > 0.011
+
+
+def test_a_move_that_turns_the_tool_far_is_pointed_out():
+    poses = [pose((0, 0, 0), DOWN), pose((0.1, 0, 0), DOWN * Rotation.from_euler("z", 100, degrees=True))]
+    assert "point 1 turns the tool by 100°" in solve(Job(poses=poses, segments=[0, 0], objective="reach")).message

@@ -95,3 +95,30 @@ def test_the_map_gives_true_margins_and_peaks_near_the_best():
         else:
             there = evaluate(job, pose(spot, Rotation.from_euler("z", chart.yaw[row, column])))
             assert there.margin == pytest.approx(chart.margin[row, column], abs=1e-3) and there.margin > best - 0.03
+
+
+def one_hole(**cell):
+    bounds = {"x": 0.6, "y": 0, "z": 0.1, "roll": 0, "pitch": 0, "yaw": 0}
+    return Job(poses=[pose(rotation=DOWN)], tool=pose((0, 0, 0.15)), bounds=bounds, cell=Cell(**cell))
+
+
+@pytest.mark.parametrize("x", [0.652, 0.67, 0.75])
+def test_the_room_does_not_step_over_a_thin_plate(x):
+    job = one_hole(obstacles=(Shape("box", (0.002, 0.2, 0.06), pose((x, 0, 0.13)), "plate"),))
+    way = room(job, solve(job))[0]
+    assert way.amount == pytest.approx(x - 0.6 - 0.001 - 0.01, abs=2e-4) and "plate" in way.reason
+
+
+def test_a_pin_between_the_corners_of_the_tolerance_is_seen():
+    job = one_hole(obstacles=(Shape("cylinder", (0.003, 0.06), pose((0.61, 0.01, 0.13)), "pin"),))
+    assert solve(job).success
+    placement = solve(replace(job, tolerance=Tolerance(0.02)))
+    assert not placement.success and "pin" in placement.reasons[0]
+
+
+def test_a_thin_sheet_on_its_table_holds_a_tolerance_thicker_than_itself():
+    table, sheet = (
+        Shape("box", (0.6, 1, 0.1), pose((0.6, 0, 0.047))),
+        Shape("box", (0.1, 0.1, 0.003), pose((0, 0, -0.0015))),
+    )
+    assert solve(replace(one_hole(obstacles=(table,), part=(sheet,)), tolerance=Tolerance(0.005, 0.02))).success

@@ -7,13 +7,16 @@ velocity. Everything is in the robot's base.
 
 from __future__ import annotations
 
+from copy import copy
+from itertools import product
+
 import numpy as np
 
 from ..cell import Cell
-from ..frames import Array, cross
+from ..frames import Array, apply, cross
 from ..job import Job
 from ..placement import Contact
-from .body import FLANGE, PART
+from .body import FLANGE, PART, Rule
 from .links import link_shapes
 from .mesh import Meshes
 from .nearest import Nearest
@@ -22,6 +25,7 @@ from .rules import PART_TOUCH, Rules
 from .statement import checked, not_checked
 
 PART_HORIZON = 0.02  # `part_gaps` above this are given as this, with no slope
+_UNSEEN, _LEAST_UNSEEN_DISPLACED = 3e-4, 4e-3
 _MOST_ROWS, _MOST_TESTS = 2048, 4_000_000  # worked on at once: rows, and rows times pairs
 
 
@@ -35,10 +39,11 @@ class Scene:
         self.capsules = links.capsules
         self.checked = (*checked(cell, rules), *links.sources)
         self.not_checked = (*links.doubts, *not_checked(cell, rules, meshes))
-        self._chain = job.robot.chain
-        self._arm, self._part = Pairs(rules.arm, meshes), Pairs(rules.part, meshes)
-        self._nearest = Nearest(self._arm) if rules.arm else None
-        self._levers = self._longest_levers(rules)
+        self._chain, self._clearance = job.robot.chain, cell.clearance
+        self.unseen = _UNSEEN  # metres that a body may move between two trials, beyond its gaps at both
+        self._rules, self._meshes = rules, meshes
+        self._check(rules.arm, rules.part)
+        self._levers, self._corners = self._longest_levers(rules), _corners(rules)
 
     def arm_gaps(self, joints: Array, T_base_part: Array, cutoff: float) -> Array:
         """The least gap (N,) of any link or the tool, at most `cutoff`, for joints (N, 6) and placements (N, 4, 4)."""
@@ -68,13 +73,25 @@ class Scene:
         gaps[rows, pairs], slopes[rows, pairs] = found.gap - spare * ~found.may_touch, _wrench(found)
         return gaps, slopes
 
-    def carriers(self, T_base_part: Array, within: float) -> frozenset[tuple[str, str]]:
-        """The part and what it may rest on, as contacts name them, where the two are `within` that distance."""
-        _, pairs, found = self._near_part(T_base_part[None], within - PART_TOUCH)
-        return frozenset(map(self._part.names, pairs[found.may_touch]))
+    def displaced_from(self, T_base_part: Array, resting: float) -> Scene:
+        """The scene for moving the part from here, without the pairs that move as one.
+
+        The tool follows the part, and so does whatever the part may rest on and is `resting` near.
+        Between its many trials it is enough that no body uses up the clearance.
+        """
+        _, pairs, found = self._near_part(T_base_part[None], resting - PART_TOUCH)
+        rules, scene = self._rules, copy(self)
+        carriers = {self._part.bodies[index] for index in self._part.b[pairs[found.may_touch]]}
+        with_part = {*carriers, *rules.workpiece}
+        scene.unseen = max(self._clearance, _LEAST_UNSEEN_DISPLACED)
+        scene._check(
+            [rule for rule in rules.arm if not (rule.a in rules.tool and rule.b in with_part)],
+            [rule for rule in rules.part if rule.b not in carriers],
+        )
+        return scene
 
     def contacts(self, joints: Array, T_base_part: Array) -> list[Contact]:
-        """For joints (N, 6) and one placement (4, 4): the worst pair of each row that has a negative gap."""
+        """For joints (N, 6) and the part at (4, 4) or (N, 4, 4): the worst pair of each row that has a negative gap."""
         rows, pairs, _, found = self._closest(joints, T_base_part, 0.0, rough=False)
         return _contacts(self._arm, rows, pairs, found)
 
@@ -89,7 +106,16 @@ class Scene:
 
     def travel(self, joints_a: Array, joints_b: Array) -> Array:
         """The most (N,) that any point of arm or tool moves while the joints go evenly from one to the other."""
-        return np.abs(joints_b - joints_a) @ self._levers
+        turns = np.abs(joints_b - joints_a)
+        arcs = turns @ self._levers
+        # The axes' arcs mostly cancel. A path is no longer than its chord, plus what their turning bends it by.
+        change = self._chain.links(joints_b)[:, :6, :3] - self._chain.links(joints_a)[:, :6, :3]
+        chord = np.sqrt(((change @ self._corners) ** 2).sum(2).max((1, 2), initial=0))
+        return np.minimum(arcs, chord + arcs * turns.sum(1))
+
+    def _check(self, arm: list[Rule], part: list[Rule]) -> None:
+        self._arm, self._part = Pairs(arm, self._meshes), Pairs(part, self._meshes)
+        self._nearest = Nearest(self._arm) if arm else None
 
     def _least(self, joints: Array, T_base_part: Array, cutoff: float, rough: bool) -> tuple[Array, Array]:
         gaps, pairs = np.full(len(joints), float(cutoff)), np.full(len(joints), -1)
@@ -135,6 +161,16 @@ class Scene:
                 levers[axis] = max(levers[axis], np.max(radius))
                 points = on_axis @ T[:3, :3].T + T[:3, 3]
         return levers
+
+
+def _corners(rules: Rules) -> Array:
+    """The corners (6, 4, 8) of a box round each link's bodies, as homogeneous columns."""
+    signs, corners = np.array(list(product((-1, 1), repeat=3))), np.ones((6, 4, 8))
+    for link in range(6):
+        bodies = [body for body in (*rules.links, *rules.tool) if body.frame == link + 1]
+        points = np.vstack([np.zeros(3), *(apply(body.pose, signs * (body.box + body.radius)) for body in bodies)])
+        corners[link, :3] = np.where(signs < 0, points.min(0), points.max(0)).T
+    return corners
 
 
 def _wrench(found: Gaps) -> Array:

@@ -6,6 +6,7 @@ of the points. Each point keeps its configuration and its spin, and each axis it
 
 from __future__ import annotations
 
+from functools import cached_property
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -20,16 +21,27 @@ from .verify import Verdicts, check, targets
 if TYPE_CHECKING:
     from ..collision.scene import Scene
 
+DIRECTIONS = np.kron(np.eye(6), [[1], [-1]])  # the offsets +x, -x, +y and so on
 _RESTING = 0.02  # metres above a support within which the part counts as lying on it
 
 
 class Displaced:
     def __init__(self, job: Job, scene: Scene | None, placement: Placement) -> None:
-        self.job, self.scene, self.placement = job, scene, placement
+        self.job, self.placement = job, placement
+        self.scene = None if scene is None else scene.displaced_from(placement.workpiece, _RESTING)
         self._targets, self._joined = targets(job, placement.workpiece, placement.spin), job.joined
         self._centre = apply(placement.workpiece, job.centre)
-        # A part cannot sink into its table: the table goes where the part goes.
-        self._carriers = frozenset() if scene is None else scene.carriers(placement.workpiece, _RESTING)
+
+    @cached_property
+    def lever(self) -> float:
+        """About how far from the centre of the turns the tool and the part get."""
+        job, points = self.job, self.job.poses[:, :3, 3] - self.job.centre
+        return float(np.linalg.norm(points, axis=1).max() + np.linalg.norm(job.tool[:3, 3]) + 0.05)
+
+    @property
+    def unseen(self) -> float:
+        """Metres that a body may move between two trials without passing through another unnoticed."""
+        return np.inf if self.scene is None else self.scene.unseen
 
     def verdicts(
         self, offsets: Array, points: Array, near: Array | None = None, moves: Array | None = None
@@ -56,8 +68,7 @@ class Displaced:
             return [None] * len(offsets)
         T_base_part = self._motions(offsets) @ self.placement.workpiece
         touching = self.scene.part_gaps(T_base_part)[0].min(1, initial=0) < 0
-        found = (self.scene.part_contacts(T) if touches else [] for T, touches in zip(T_base_part, touching))
-        return [next((c for c in contacts if c.bodies not in self._carriers), None) for contacts in found]
+        return [next(iter(self.scene.part_contacts(T)), None) if hit else None for T, hit in zip(T_base_part, touching)]
 
     def first_failures(
         self, offsets: Array, points: Array, near: Array, moves: Array

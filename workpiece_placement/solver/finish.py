@@ -17,25 +17,28 @@ from .search import Search
 from .site import regions
 from .tolerance import held_to_tolerance
 
+_OFF_SITE = "Some points are below the base plane or at the robot's column: give bounds to rule that out."
 _HINT_EFFORT = 0.15
 _HINT_TIME = 0.95  # of the time limit
 
 
 def placed(problem: Problem, rng: np.random.Generator, placement: Placement, *runners_up: Placement) -> Placement:
-    job, site = problem.job, problem.region.site
+    job = problem.job
     if job.is_toured:
         from .tour.plan import plan
 
         def accept(toured: Placement) -> bool:
-            on_site = site is None or site.holds(job, toured.workpiece)
-            return on_site and held_to_tolerance(problem, toured)[0].success
+            return problem.region.holds(job, toured.workpiece) and held_to_tolerance(problem, toured)[0].success
 
-        placement = replace(plan(problem, placement, rng, accept), checked=placement.checked)
+        placement = replace(
+            plan(problem, placement, rng, accept), checked=placement.checked, not_checked=placement.not_checked
+        )
     upside_down = job.bounds is None and from_below(job, placement.workpiece)
     unimproved = job.method == "sqp" and job.objective == "margin"
     message = messages.sentences(
         messages.reached(placement),
-        problem.region.remark,
+        problem.region.remark if problem.region.holds(job, placement.workpiece) else _OFF_SITE,
+        messages.sharp_turn(problem),
         "The tool comes from below: if the poses' z points out of the surface, flip it." if upside_down else None,
         "The paper's program stops at the first placement that works, whatever its margin." if unimproved else None,
     )
@@ -59,5 +62,5 @@ def failed(problem: Problem, rng: np.random.Generator, placement: Placement, pro
 
     advice = hints(job, works)
     verdict = f"Placement impossible: {proof}." if proof else "Placement not found."
-    message = messages.sentences(verdict, messages.blamed(job, placement), *advice)
+    message = messages.sentences(verdict, messages.blamed(job, placement), messages.sharp_turn(problem), *advice)
     return replace(placement, message=message, impossible=proof is not None, hints=advice)

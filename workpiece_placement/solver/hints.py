@@ -9,10 +9,9 @@ import numpy as np
 
 from ..bounds import COORDINATES, Bounds
 from ..errors import InputError
-from ..frames import TURN, Array
+from ..frames import HALF_TURN_ABOUT_X, TURN, Array
 from ..job import Job
 
-_FLIP_Z = np.diag([1.0, -1.0, -1.0, 1.0])
 _NO_PART_IS_SO_LONG = 10.0  # metres, and no smaller in millimetres
 
 
@@ -36,39 +35,29 @@ def from_below(job: Job, T_base_part: Array) -> bool:
     return bool(np.mean(job.poses[:, :3, 2] @ T_base_part[2, :3] > 0.7) > 0.7)
 
 
-def _in_metres(T: Array) -> Array:
-    T = T.copy()
-    T[..., :3, 3] /= 1000
-    return T
-
-
 def _units(job: Job) -> Iterator[tuple[str, Job]]:
     # By the median, since a single stray point is no sign of a wrong unit.
     positions, reach = job.poses[:, :3, 3], job.robot.arm.reach
     spread = np.median(np.linalg.norm(positions - np.median(positions, 0), axis=1))
     wide = spread > reach and np.ptp(positions, axis=0).max() >= _NO_PART_IS_SO_LONG
     far = np.median(np.linalg.norm(positions, axis=1)) >= _NO_PART_IS_SO_LONG and (spread == 0 or spread > reach)
-    changes, names = {}, []
-    if wide or far:
-        changes["poses"] = _in_metres(job.poses)
-        names.append("the poses")
-    if np.linalg.norm(job.tool[:3, 3]) >= _NO_PART_IS_SO_LONG:
-        changes["tool"] = _in_metres(job.tool)
-        names.append("the tool")
     text = "Millimetres seem to be given as metres: the part can be placed if {} are in mm."
-    if changes:
-        yield text.format(" and ".join(names)), replace(job, **changes)  # type: ignore[arg-type]
+    if wide or far:
+        poses = job.poses.copy()
+        poses[:, :3, 3] /= 1000
+        job = replace(job, poses=poses)
+        yield text.format("the poses"), job
     if job.bounds is not None:
         ends = np.array([job.bounds.low, job.bounds.high])
         if (np.abs(ends[:, :3][np.isfinite(ends[:, :3])]) >= _NO_PART_IS_SO_LONG).any():
             low, high = ends / (1000, 1000, 1000, 1, 1, 1)
             bounds = replace(job.bounds, low=low, high=high)
-            yield text.format(" and ".join([*names, "the bounds"])), replace(job, bounds=bounds, **changes)  # type: ignore[arg-type]
+            yield text.format("the poses and the bounds" if wide or far else "the bounds"), replace(job, bounds=bounds)
 
 
 def _flipped(job: Job) -> Iterator[tuple[str, Job]]:
     text = "The part can be placed with z flipped (flip_z): do the poses point out of the surface, not into it?"
-    yield text, replace(job, poses=job.poses @ _FLIP_Z)
+    yield text, replace(job, poses=job.poses @ HALF_TURN_ABOUT_X)
 
 
 def _spin(job: Job) -> Iterator[tuple[str, Job]]:

@@ -17,6 +17,7 @@ from .proof import wrist_reach
 from .site import Region, regions
 from .spin import with_spin
 from .violations import Violations
+from .working_set import spread_out
 
 _CELLS, _FEWEST_CELLS = 60, 20
 _YAWS, _REFINEMENTS = 24, 3
@@ -40,7 +41,7 @@ def placement_map(job: Job, placement: Placement, cells: int | None = None) -> P
     probes, model = _models(problem, placement, max(_BUDGET // cost, _FEWEST_ROWS))
     dearness = cost * len(model.rows) / _BUDGET
     if cells is None:
-        cells = int(np.clip(_CELLS * (3 / dearness) ** 0.5, _FEWEST_CELLS, _CELLS))
+        cells = int(np.clip(_CELLS * ((3 if problem.scene is None else 0.7) / dearness) ** 0.5, _FEWEST_CELLS, _CELLS))
     at = bounds.nearest_coordinates(placement.workpiece[None])[0][0]
     x, y = _grid(problem, bounds, checks.whole_number(cells, "cells", 1, 500))
     origins = np.column_stack([*(axis.ravel() for axis in np.meshgrid(x, y)), np.full(len(x) * len(y), at[2])])
@@ -85,12 +86,7 @@ def _grid(problem: Problem, bounds: Bounds, cells: int) -> list[Array]:
 
 def _models(problem: Problem, placement: Placement, count: int) -> tuple[Violations, Violations]:
     """A few outermost rows as lone points; and about `count` rows, spread out or short of margin."""
-    rows, centres = problem.rows, problem.wrist_centres
-    # Each next row is the one farthest from those before it.
-    spread, distance = [], np.linalg.norm(centres - problem.space.pivot, axis=1)
-    for turn in range(min(count * 3 // 4, len(rows))):
-        spread.append(int(distance.argmax()))
-        distance = np.minimum(distance if turn else np.inf, np.linalg.norm(centres - centres[spread[-1]], axis=1))
+    rows, spread = problem.rows, spread_out(problem.wrist_centres, count * 3 // 4)
     critical = np.flatnonzero(rows.is_point)[np.argsort(placement.margins)[: count // 4]]
     some = rows if len(rows) <= count else rows.around(np.r_[spread, critical])
     alone = rows.take(np.unique(spread[:_PROBES]))

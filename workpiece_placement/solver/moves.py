@@ -20,7 +20,6 @@ if TYPE_CHECKING:
 LARGEST_STEP = np.pi / 2  # of any axis between two points; beyond it the move is too loosely defined
 _SINGULAR = 1e-3  # radians from a singularity that count as passing through it
 _COARSEST, _FINEST = 0.2, 2e-3  # radians that an axis may turn between samples, far from and at a limit
-_UNSEEN_TRAVEL = 2e-3  # metres that a body may move between samples beyond the gaps at both
 _SEEN_GAP = 0.05  # metres up to which gaps are measured
 _HALVINGS = 20
 
@@ -64,7 +63,7 @@ def check_moves(
         step = np.abs(end.joints - start.joints).max(1)
         coarse = (length * SAMPLES_A_STRIDE > 1) | (step > np.clip(start.spare + end.spare, _FINEST, _COARSEST))
         if scene is not None:
-            coarse |= scene.travel(start.joints, end.joints) > start.gap + end.gap + _UNSEEN_TRAVEL
+            coarse |= scene.travel(start.joints, end.joints) > start.gap + end.gap + scene.unseen
         coarse &= ~np.isin(move, list(breaks))
         move, length, start, end = move[coarse], length[coarse], start.take(coarse), end.take(coarse)
         if not len(move) or halving == _HALVINGS:

@@ -7,16 +7,16 @@ import numpy as np
 from ..frames import Array
 from ..job import Job
 from ..placement import Leeway, Placement
-from .displaced import Displaced
+from .displaced import DIRECTIONS, Displaced
 from .problem import scene_of
 
 _NAMES = [sign + name for name in ("x", "y", "z", "rx", "ry", "rz") for sign in "+-"]
-_DIRECTIONS = np.kron(np.eye(6), [[1], [-1]])
-_STRIDE = 0.04  # between trials on the way out: radians, or that share of the arm's length
+_STRIDE = 0.04  # between trials on the way out, at most: radians, or that share of the arm's length
 _FARTHEST = np.pi / 2  # likewise
-_HALVINGS = 9
+_FINEST = 8e-5  # likewise: the step at which an edge counts as found
 _AT_ONCE = 20_000  # offsets times points
 _FOLLOWED = 60  # points that are followed at first; the others, and the moves, confirm the edge or join
+_FOLLOWED_IN_A_CELL = 150  # there with their long moves, since an obstacle can be passed and left behind
 
 
 def room(job: Job, placement: Placement) -> tuple[Leeway, ...]:
@@ -28,11 +28,12 @@ def room(job: Job, placement: Placement) -> tuple[Leeway, ...]:
     if not placement.success:
         return ()
     displaced = Displaced(job, scene_of(job), placement)
-    unit = _DIRECTIONS * np.repeat([job.robot.arm.length, 1], 3)
-    every = np.arange(len(job.poses))
-    followed = np.union1d(np.argsort(placement.margins)[: _FOLLOWED // 2], every[:: len(every) // _FOLLOWED + 1])
+    unit = DIRECTIONS * np.repeat([job.robot.arm.length, 1], 3)
+    every, most = np.arange(len(job.poses)), _FOLLOWED if job.cell is None else _FOLLOWED_IN_A_CELL
+    followed = np.union1d(np.argsort(placement.margins)[: most // 2], every[:: len(every) // most + 1])
+    lengths = np.linalg.norm(job.poses[followed, :3, 3] - job.poses[followed - 1, :3, 3], axis=1)
+    moves = followed[job.joined[followed] & np.isin(followed - 1, followed) & (lengths > 3 * displaced.unseen)]
     found: dict[int, Leeway] = {}
-    moves = every[:0]
     while open_ := [way for way in range(len(unit)) if way not in found]:
         distances, failures = _edges(displaced, unit[open_], followed, moves)
         sooner = _failing_at(displaced, unit[open_] * distances[:, None], moves)
@@ -49,10 +50,11 @@ def _edges(
     displaced: Displaced, ways: Array, points: Array, moves: Array
 ) -> tuple[Array, list[tuple[int | None, str] | None]]:
     """Step out along all `ways` (W, 6) together, halving the step at the first failure."""
-    good, step = np.zeros(len(ways)), np.full(len(ways), _STRIDE)
+    speed = np.abs(ways) @ np.repeat([1, displaced.lever], 3)
+    good, step = np.zeros(len(ways)), np.minimum(_STRIDE, 1.5 * displaced.unseen / speed)
     joints = np.tile(displaced.placement.joints[points], (len(ways), 1, 1))
     failures: list[tuple[int | None, str] | None] = [None] * len(ways)
-    while len(going := np.flatnonzero((step >= _STRIDE / 2**_HALVINGS) & (good < _FARTHEST))):
+    while len(going := np.flatnonzero((step >= _FINEST) & (good < _FARTHEST))):
         trial = np.minimum(good[going] + step[going], _FARTHEST)
         outcomes, moved = displaced.first_failures(ways[going] * trial[:, None], points, joints[going], moves)
         for way, distance, failure, there in zip(going, trial, outcomes, moved):

@@ -11,13 +11,14 @@ from functools import cached_property
 
 import numpy as np
 
-from ..frames import TURN, Array, between, separation, spun, wrap
+from ..frames import TURN, Array, between, separation, spun, twists, wrap
 from ..job import Job
 
 # A *stride* is so short that no axis can turn half a turn in it, except next to a singularity.
 _STRIDE_LENGTH, _STRIDE_ANGLE = 0.25, 0.5  # a share of the arm's length; radians
 SAMPLES_A_STRIDE = 5
-_MOST_SAMPLES = 60  # a move: more means that it is longer than any arm
+_DENSER_IN_A_CELL = 3  # so that the search sees a thin obstacle too
+_MOST_SAMPLES = 150  # a move: more means that it is longer than any arm
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,7 +48,9 @@ class Rows:
         base_spin = _untwisted(job.poses, joined) if job.spin[1] - job.spin[0] >= TURN else zero
         poses = spun(job.poses, base_spin)
         step = np.r_[0, strides(job, poses[:-1], poses[1:])] * joined
-        pieces = np.clip(np.ceil(step * SAMPLES_A_STRIDE), 1, _MOST_SAMPLES).astype(int)
+        pieces = np.clip(
+            np.ceil(step * SAMPLES_A_STRIDE * (1 if job.cell is None else _DENSER_IN_A_CELL)), 1, _MOST_SAMPLES
+        ).astype(int)
         point = np.repeat(every, pieces)
         left_to_go = (np.cumsum(pieces)[point] - 1 - np.arange(len(point))) / pieces[point]
         is_point = left_to_go == 0
@@ -168,6 +171,5 @@ def strides(job: Job, start: Array, end: Array) -> Array:
 
 def _untwisted(poses: Array, joined: Array) -> Array:
     """The spin at which the tool does not turn about its own axis along a segment."""
-    R = np.swapaxes(poses[:-1, :3, :2], 1, 2) @ poses[1:, :3, :2]
-    twist = np.cumsum(np.r_[0, np.arctan2(R[:, 1, 0] - R[:, 0, 1], R[:, 0, 0] + R[:, 1, 1])] * joined)
+    twist = np.cumsum(twists(poses) * joined)
     return twist[~joined][np.cumsum(~joined) - 1] - twist

@@ -36,7 +36,7 @@ class Site:
 
     def holds(self, job: Job, T_base_part: Array) -> bool:
         points = apply(self.arm.T_arm_base @ T_base_part, job.poses[:, :3, 3])
-        return bool(self.gaps(points.T)[0].min() >= 0)
+        return bool(self.gaps(points.T)[0].min() >= -1e-6)
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,6 +46,10 @@ class Region:
     bounds: Bounds
     site: Site | None = None
     remark: str = ""
+
+    def holds(self, job: Job, T_base_part: Array) -> bool:
+        """Whether a placement within the bounds is on the site too."""
+        return self.site is None or self.site.holds(job, T_base_part)
 
 
 def regions(job: Job) -> list[Region]:

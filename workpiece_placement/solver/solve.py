@@ -56,9 +56,9 @@ def solve(
     else:
         attempts = _by_search(problems, rng, Watch(progress) if progress else None, proof is not None)
     # Of equals the first wins: an upright failure says more than a tilted one that keeps as many points.
-    problem, (best, *runners_up) = min(attempts, key=lambda attempt: np.count_nonzero(attempt[1][0].codes))
+    problem, (best, *runners_up) = min(attempts, key=_faults)
     best = placed(problem, rng, best, *runners_up) if best.success else failed(problem, rng, best, proof)
-    if clock.cut_in:
+    if clock.cut_in and (clock.cancelled or not best.impossible):
         stop = "The search was cancelled" if clock.cancelled else "The time limit cut the search short"
         best = replace(best, message=f"{best.message} {stop}.")
     return replace(best, solve_time=clock.elapsed)
@@ -75,7 +75,8 @@ def _by_search(problems: list[Problem], rng: Generator, watch: Watch | None, hop
             break
         if near is None and search.elite is not None:
             near = problem.space.workpiece(search.elite)
-    for problem in [] if attempts else problems[:1] + problems[1:][-1:]:
+    narrowest_and_widest = problems[:: max(len(problems) - 1, 1)]
+    for problem in [] if attempts else narrowest_and_widest:
         if not attempts or not clock.expired(_SEARCH_TIME):
             placement = keep_most(problem, rng, _TO_BLAME * clock.thoroughness, near, watch)
             attempts.append((problem, [held_to_tolerance(problem, placement)[0]]))
@@ -104,16 +105,17 @@ def _by_the_paper(problems: list[Problem], rng: Generator, hopeless: bool) -> li
     program.check_size(problems[0].job)
     attempts = []
     for problem in problems:
-        site = problem.region.site
         for T_base_part in program.placements(problem, rng):
-            attempt = _at(problem, T_base_part)
-            if site is not None and not site.holds(problem.job, T_base_part):
-                remark = "Some points are below the base plane or at the robot's column."
-                attempt = replace(problem, region=replace(problem.region, site=None, remark=remark)), attempt[1]
-            attempts.append(attempt)
-            if attempt[1][0].success or hopeless or problem.clock.expired():
+            attempts.append(_at(problem, T_base_part))
+            if not any(_faults(attempts[-1])) or hopeless or problem.clock.expired():
                 return attempts
     return attempts
+
+
+def _faults(attempt: Attempt) -> tuple[int, bool]:
+    """How many points fail, and whether the part is off its site."""
+    problem, (best, *_) = attempt
+    return int(np.count_nonzero(best.codes)), not problem.region.holds(problem.job, best.workpiece)
 
 
 def _at(problem: Problem, T_base_part: Array) -> Attempt:

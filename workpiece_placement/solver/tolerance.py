@@ -1,7 +1,8 @@
 """Holding a placement to the job's tolerance, and steering the search to one that holds.
 
 The part is tried at the 12 face centres and the 64 corners of the tolerance's box. To first order
-every limit is met worst at a corner; the box is widened a little to cover the second order.
+every limit is met worst at a corner; the box is widened a little to cover the second order. An
+obstacle can stand between the corners, so with a cell the inside is sampled too.
 """
 
 from __future__ import annotations
@@ -13,12 +14,13 @@ import numpy as np
 
 from ..frames import Array
 from ..placement import Code, Placement
-from .displaced import Displaced
+from .displaced import DIRECTIONS, Displaced
 from .points import describe
 from .problem import Problem
 
-_FACES = np.kron(np.eye(6), [[1], [-1]])
 _CORNERS = np.array(list(product((-1.0, 1.0), repeat=6)))
+_SPREAD = np.sqrt([2, 3, 5, 7, 11, 13])  # its multiples, modulo 1, fill a cube evenly
+_MOST_INSIDE = 600
 _ROWS = 20_000  # offsets times points at once
 
 
@@ -31,21 +33,25 @@ def held_to_tolerance(problem: Problem, placement: Placement) -> tuple[Placement
     half = half * (1 + tolerance.turn + tolerance.shift / problem.arm.length)
     trial = _Trial(problem, placement)
     ok = np.flatnonzero(placement.codes == Code.OK)
-    swing = trial.run(_FACES * half, ok)
+    swing = trial.run(DIRECTIONS * half, ok)
     if problem.scene is None:
         # Where the faces' swings add up to much less than the margin, no corner can matter.
         doubtful = np.zeros(len(job.poses), bool)
         doubtful[ok] = 2 * swing > placement.margins[ok] - job.min_margin
         doubtful |= np.r_[doubtful[1:] & job.joined[1:], False] | (np.r_[False, doubtful[:-1]] & job.joined)
         ok = ok[doubtful[ok]]
+    inside, is_dense = _inside(trial.displaced, half)
     trial.run(_CORNERS * half, ok)
-    trial.run_part(np.vstack([_FACES, _CORNERS]) * half)
+    if len(inside):
+        trial.run(inside, ok[trial.codes[ok] == Code.OK])
+    trial.run_part(np.vstack([DIRECTIONS * half, _CORNERS * half, inside]))
 
     statement = (
         f"The part off by ±{tolerance.shift * 1000:g} mm and ±{np.degrees(tolerance.turn):.4g}°: "
-        "at the corners and face centres of that range."
+        f"at the corners and face centres of that range{f', and at {len(inside)} poses inside' if len(inside) else ''}."
     )
-    checked = (*placement.checked, statement)
+    doubts = () if is_dense else ("The tolerance is wide for the clearance: a thin obstacle inside it can be missed.",)
+    checked, not_checked = (*placement.checked, statement), (*placement.not_checked, *doubts)
     lost = (placement.margins - trial.margins)[problem.rows.point]
     failed = (trial.codes != placement.codes)[problem.rows.point]
     handicap = np.where(
@@ -56,7 +62,14 @@ def held_to_tolerance(problem: Problem, placement: Placement) -> tuple[Placement
         rows=replace(problem.rows, handicap=np.minimum(handicap, 0.5)),
         spare_gap=problem.spare_gap + trial.depth,
     )
-    return replace(placement, codes=trial.codes, reasons=trial.reasons, checked=checked), harder
+    held = replace(placement, codes=trial.codes, reasons=trial.reasons, checked=checked, not_checked=not_checked)
+    return held, harder
+
+
+def _inside(displaced: Displaced, half: Array) -> tuple[Array, bool]:
+    """Offsets spread over the box, and whether they are so dense that no obstacle fits between them."""
+    wanted = int(3 * (2 * (half[0] + half[3] * displaced.lever) / displaced.unseen) ** 3)
+    return half * (2 * (np.arange(1, min(wanted, _MOST_INSIDE) + 1)[:, None] * _SPREAD % 1) - 1), wanted <= _MOST_INSIDE
 
 
 class _Trial:

@@ -32,12 +32,21 @@ class Candidate(NamedTuple):
         return float(self.margins.min())
 
 
+def spread_out(points: Array, count: int) -> Array:
+    """Up to `count` indices into points (N, D), each the farthest from those before it."""
+    distance, chosen = np.linalg.norm(points - points.mean(0), axis=1), []
+    for turn in range(min(count, len(points))):
+        chosen.append(distance.argmax())
+        distance = np.minimum(distance if turn else np.inf, np.linalg.norm(points - points[chosen[-1]], axis=1))
+    return np.array(chosen)
+
+
 class WorkingSet:
     def __init__(self, problem: Problem, rng: np.random.Generator) -> None:
         self.problem, rows = problem, problem.rows
         self._blocks = [Violations(problem, block) for block in rows.blocks(_BLOCK)]
         self.model = self._blocks[0]
-        if len(rows) > _ALL_ROWS_UP_TO:
+        if len(rows) > _ALL_ROWS_UP_TO or (rows.has_paths and problem.scene is not None):
             self.use(self._first_choice(rng))
 
     @property

@@ -7,10 +7,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...frames import TURN, Array, cross, from_quaternion_xyzw, spun
+from ...frames import TURN, Array, cross, from_quaternion_xyzw, spun, twists
 from .model import check_count
 
-HALF_TURN_ABOUT_X = np.diag([1.0, -1.0, -1.0, 1.0])
 CHORD_ERROR = 5e-5  # metres by which the straight moves that stand for an arc may leave it
 _WIDEST_STEP = math.radians(10)
 
@@ -26,13 +25,8 @@ def facing(normals: Array) -> Array:
 
 def without_twist(poses: Array) -> Array:
     """The poses (K, 4, 4), each spun about its z so that it does not twist against the one before."""
-    x, y = poses[:, :3, 0], poses[:, :3, 1]
-
-    def dot(before: Array, after: Array) -> Array:
-        return np.einsum("ki,ki->k", before[:-1], after[1:])
-
-    twist = np.arctan2(dot(y, x) - dot(x, y), dot(x, x) + dot(y, y))
-    return spun(poses, -np.cumsum(np.append(0.0, twist))) if twist.any() else poses
+    twist = twists(poses)
+    return spun(poses, -np.cumsum(twist)) if twist.any() else poses
 
 
 @dataclass(frozen=True, eq=False)

@@ -13,6 +13,7 @@ from ..choose import assess
 from ..problem import Problem
 from ..space import Batch
 from ..starts import fresh, varied
+from ..working_set import spread_out
 from .budget import Budget
 from .floor import Floor
 from .joints import in_order, row_spin
@@ -97,12 +98,7 @@ class _Sample:
 
 def _outposts(poses: Array) -> Array:
     """Indices of poses that lie far from each other, in position and in the tool's direction."""
-    features = np.hstack([poses[:, :3, 3], 0.2 * poses[:, :3, 2]])
-    distance, chosen = np.linalg.norm(features - features.mean(0), axis=1), []
-    for count in range(min(_OUTPOSTS, len(poses))):
-        chosen.append(distance.argmax())
-        distance = np.minimum(distance if count else np.inf, np.linalg.norm(features - features[chosen[-1]], axis=1))
-    return np.array(chosen)
+    return spread_out(np.hstack([poses[:, :3, 3], 0.2 * poses[:, :3, 2]]), _OUTPOSTS)
 
 
 def _distinct(problem: Problem, batch: Batch, scores: Array, most: int) -> list[int]:
