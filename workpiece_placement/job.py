@@ -15,6 +15,7 @@ from .frames import Array
 from .kinematics.kr6r900 import kr6r900
 from .kinematics.robot import Robot
 from .limits import MAX_ALTERNATIVES, MAX_POSES
+from .proportions import check_proportions
 
 CHOICES = {
     "objective": ("margin", "reach", "time"),
@@ -95,6 +96,7 @@ class Job:
             object.__setattr__(self, name, value)
         if len(self.names) not in (0, len(poses)):
             raise InputError(f"names: {len(self.names)} names for {len(poses)} poses")
+        check_proportions(self.robot, self.tool, poses, self.cell)
 
     @property
     def joined(self) -> Array:
