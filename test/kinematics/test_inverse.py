@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import numpy as np
 import pytest
 from scipy.spatial.transform import Rotation
@@ -123,3 +125,13 @@ def test_the_rates_match_finite_differences(robot):
     found = rates(arm, arm.angles(joints).T, wrists[:, :3, 3].T, *motions, floor=0.01)[:, 0]
     assert (RADIUS, SPAN) == (6, 7)
     np.testing.assert_allclose(found, wrap(values(1e-6) - values(-1e-6)) / 2e-6, rtol=1e-4, atol=1e-4)
+
+
+def test_a_narrowed_robot_keeps_its_status_bits_when_it_is_copied():
+    lower, upper = np.radians([-170, -190, -120, 100, -120, -350]), np.radians([170, 45, 156, 185, -10, 350])
+    narrowed = KR6.with_limits(lower, upper)
+    joints = np.random.default_rng(0).uniform(lower, upper, (50, 6))
+    for robot in (replace(narrowed, name="copy"), replace(narrowed.with_limits(lower, upper), name="twice")):
+        assert np.array_equal(status(robot.arm, joints), status(KR6.arm, joints))
+        assert np.allclose(robot.arm.joints(robot.arm.middle), (lower + upper) / 2)
+        assert np.allclose(robot.arm.half_range, (upper - lower) / 2)

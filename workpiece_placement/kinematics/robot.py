@@ -38,10 +38,16 @@ class Robot:
     other_frames: tuple[str, ...] = ()  # every further link of its URDF
     body: Callable[[], tuple[Capsule, ...]] | None = None  # called only for a job with a cell
     notes: tuple[str, ...] = ()  # what was assumed in reading it
+    full_range: tuple[Array, Array] | None = field(default=None, repr=False)  # the limits before `with_limits`
     arm: Arm = field(init=False, repr=False)
 
     def __post_init__(self) -> None:
-        object.__setattr__(self, "arm", Arm.from_chain(self.chain))
+        # Status bits must keep their meaning, so the angles' conventions are those of the full range.
+        chain = self.chain
+        lower, upper = self.full_range or (chain.lower, chain.upper)
+        arm = Arm.from_chain(replace(chain, lower=lower, upper=upper))
+        middle, half_range = arm.angles((chain.lower + chain.upper) / 2), (chain.upper - chain.lower) / 2
+        object.__setattr__(self, "arm", replace(arm, middle=middle, half_range=half_range))
 
     def forward(self, joints: ArrayLike, virtual_axis: ArrayLike = 0.0) -> Array:
         """The tip's pose (..., 4, 4) in the base, for joints (..., 6) and a forearm that much longer."""
@@ -65,9 +71,4 @@ class Robot:
                 f"passes its own {own[0]:g}° to {own[1]:g}°"
             )
         narrowed = replace(chain, lower=np.maximum(low, chain.lower), upper=np.minimum(high, chain.upper))
-        arm = self.arm
-        robot = replace(self, chain=narrowed)
-        # Status bits must keep their meaning, so the angles' conventions are those of the full range.
-        middle = arm.angles((narrowed.lower + narrowed.upper) / 2)
-        object.__setattr__(robot, "arm", replace(arm, middle=middle, half_range=(narrowed.upper - narrowed.lower) / 2))
-        return robot
+        return replace(self, chain=narrowed, full_range=self.full_range or (chain.lower, chain.upper))
