@@ -135,3 +135,22 @@ def test_the_manual_has_a_working_example_and_names_every_key(tmp_path):
     (tmp_path / "job.yaml").write_text(page.split("```yaml")[1].split("```")[0])
     assert np.allclose(load_job(tmp_path / "job.yaml").poses[2, :3, 3], (0.2, 0.12, 0.03))
     assert [key for key in JOB_KEYS if f"`{key}`" not in page] == []
+
+
+@pytest.mark.parametrize(
+    ("keys", "field"),
+    [
+        ({"bounds": {"roll": [-2, 2]}}, "bounds.roll"),
+        ({"tool": {"orientation": {"pitch": 10}}}, "tool.orientation.pitch"),
+        ({"obstacles": [{"box": [1, 1, 1], "pose": {"orientation": {"yaw": 5}}}]}, "orientation.yaw"),
+        ({"poses": [{"position": [0, 0, 0], "orientation": {"roll": 0, "pitch": 5, "yaw": 0}}]}, "poses[0]"),
+    ],
+)
+def test_a_whole_number_that_is_read_as_radians_is_noted(keys, field):
+    [note] = job_from_mapping({"poses": POSES, **keys}, None).notes
+    assert "radians" in note and field in note
+    assert job_from_mapping({"poses": POSES, "angle_unit": "rad", **keys}, None).notes == ()
+
+
+def test_honest_radians_are_not_noted():
+    assert job_with(spin=[-3.14159, 1], bounds={"yaw": ["-2 rad", "5 deg"]}).notes == ()

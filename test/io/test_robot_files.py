@@ -139,3 +139,21 @@ def test_the_shipped_urdfs_collision_shapes_enclose_the_built_in_capsules():
         for share, way in zip(rng.uniform(-0.3, 1.3, 30).clip(0, 1), rng.normal(size=(30, 3))):
             point = capsule.start + share * (capsule.end - capsule.start) + capsule.radius * way / np.linalg.norm(way)
             assert max(depth(point, other) for other in read if other.link == capsule.link) > -2e-4
+
+
+def test_the_papers_table_becomes_the_built_in_arm_by_what_its_note_says(table):
+    names = {"offset": "phi", "lower": "min", "upper": "max"}
+    table["dh"] = [{names.get(key, key): value for key, value in row.items()} for row in table["dh"]]
+    del table["base_pose"]
+    assert "half a turn" not in robot_from_dh(table).notes[0]
+    table["dh"][5]["phi"] = 0
+    [note] = robot_from_dh(table).notes
+    assert "add 180 deg to the sixth row's `offset`" in note
+    table["dh"][5]["phi"] += 180
+    assert_is_the_kr6(robot_from_dh(table | parse_document(note.split("`")[1], "note")))
+
+
+def test_a_row_may_not_give_both_phi_and_offset(table):
+    table["dh"][2]["phi"] = 0
+    with pytest.raises(InputError, match=r"dh\[2\]: phi is another name for offset"):
+        robot_from_dh(table)

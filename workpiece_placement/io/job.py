@@ -54,7 +54,7 @@ def read_job_file(path: PathLike, robot: Robot | None = None, options: Mapping[s
     data = b"" if surely_points else read_bytes(path)
     document = None if surely_points else _job_document(decode(data, str(path)), path, options)
     if document is None:
-        return JobFile(_job({}, load_points(path, **options), path.parent, robot), only_points=True)
+        return JobFile(_job({}, load_points(path, **options), Units(), path.parent, robot), only_points=True)
     with naming(path):
         job = job_from_mapping(_with_options(document, options), path.parent, robot)
     if encoding_is_guessed(data):
@@ -67,7 +67,8 @@ def job_from_mapping(mapping: object, folder: Path | None, robot: Robot | None =
     if isinstance(mapping, Mapping):
         check_version(mapping, VERSION)
     given = {key: value for key, value in mapping_of(mapping, "job", JOB_KEYS, ["poses"]).items() if value is not None}
-    return _job(given, _points(given.get("poses", []), Units.from_mapping(given), folder), folder, robot)
+    units = Units.from_mapping(given)
+    return _job(given, _points(given.get("poses", []), units, folder), units, folder, robot)
 
 
 def bounds_from_mapping(value: object, units: Units) -> Bounds:
@@ -99,8 +100,7 @@ def _job_document(text: str, path: Path, options: Mapping[str, object]) -> Any:
     return first
 
 
-def _job(given: Mapping[str, Any], points: Points, folder: Path | None, robot: Robot | None) -> Job:
-    units = Units.from_mapping(given)
+def _job(given: Mapping[str, Any], points: Points, units: Units, folder: Path | None, robot: Robot | None) -> Job:
     robot = robot or robot_from_entry(given.get("robot", BUILT_IN), folder, units)
     if "limits" in given:
         robot = narrowed(robot, given["limits"], units)
@@ -111,8 +111,9 @@ def _job(given: Mapping[str, Any], points: Points, folder: Path | None, robot: R
         fields["spin"] = "free"
     fields |= {key: given[key] for key in _AS_GIVEN if key in given}
     fields |= {key: _converted(key, given[key], units) for key in _CONVERTED if key in given}
+    cell = cell_from_mapping(given, units, folder)
     fields["notes"] = (*fields.get("notes", ()), *points.notes, *_notes(given, points, units))
-    return Job(robot=robot, cell=cell_from_mapping(given, units, folder), **fields)
+    return Job(robot=robot, cell=cell, **fields)
 
 
 def _converted(key: str, value: Any, units: Units) -> object:
@@ -167,9 +168,14 @@ def _with_options(document: Any, options: Mapping[str, object]) -> Any:
 def _notes(given: Mapping[str, Any], points: Points, units: Units) -> Iterator[str]:
     if "tool" in given and points.tool is not None:
         yield "The job's tool is used, not the one in the point file."
+    yield from units.notes()
     bounds = given.get("bounds")
     ranges = {f"bounds.{name}": bounds.get(name) for name in COORDINATES[3:]} if isinstance(bounds, Mapping) else {}
     for field, value in {**ranges, "spin": given.get("spin")}.items():
         ends = [end for end in (value if isinstance(value, list) else [value]) if isinstance(end, (int, float))]
-        if not units.angle_unit and any(TURN + 0.1 < abs(end) < math.inf for end in ends):
+        if (
+            not units.angle_unit
+            and field not in units.doubtful
+            and any(TURN + 0.1 < abs(end) < math.inf for end in ends)
+        ):
             yield f"{field} is read in radians and passes a whole turn; for degrees, state angle_unit: deg."

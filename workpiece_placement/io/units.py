@@ -6,7 +6,8 @@ import math
 import re
 import reprlib
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from itertools import islice
 from typing import Any
 
 from .. import checks
@@ -21,6 +22,7 @@ _SPELLINGS = {
     "°": "deg",
     "inch": "in",
     "inches": "in",
+    "zoll": "in",
     **{word + plural: word[:3] for word in ("degree", "radian") for plural in ("", "s")},
     **{
         prefix + metre: prefix[:1] + "m"
@@ -28,6 +30,7 @@ _SPELLINGS = {
         for metre in ("metre", "metres", "meter", "meters")
     },
 }
+_MOST_NAMED = 6
 _QUANTITY = re.compile(r"\s*([-+]?(?:[0-9]+(?:\.[0-9]*)?|\.[0-9]+)(?:e[-+]?[0-9]+)?)\s*([a-z°]*)\s*", re.I)
 
 
@@ -40,6 +43,8 @@ class Units:
 
     unit: str | None = None
     angle_unit: str | None = None
+    # By field, the bare numbers that were read as radians although they look like degrees.
+    doubtful: dict[str, float] = field(default_factory=dict, compare=False, repr=False)
 
     @classmethod
     def from_mapping(cls, mapping: Mapping[str, Any], outer: Units | None = None) -> Units:
@@ -49,7 +54,7 @@ class Units:
             _unit_name(mapping[key], key, table) if mapping.get(key) is not None else getattr(outer, key)
             for key, table in zip(UNIT_KEYS, (LENGTHS, ANGLES))
         )
-        return cls(unit, angle_unit)
+        return cls(unit, angle_unit, outer.doubtful)
 
     @property
     def metres(self) -> float:
@@ -74,7 +79,19 @@ class Units:
                 f"{field}: {number:g} would be radians, more than two turns; "
                 f"write '{number:g} deg', or state angle_unit: deg (or rad)"
             )
+        if not unit and not self.angle_unit and abs(number) >= 2 and number.is_integer():
+            self.doubtful[field] = number
         return number * (ANGLES[unit] if unit else self.radians)
+
+    def notes(self, in_file: bool = True) -> tuple[str, ...]:
+        """A note on the angles so far that may have been meant as degrees, if there were any."""
+        if not self.doubtful:
+            return ()
+        named = list(islice(self.doubtful.items(), _MOST_NAMED))
+        listed = ", ".join(f"{field} ({number:g} is {math.degrees(number):.0f}°)" for field, number in named)
+        more = f" and {len(self.doubtful) - len(named):,} more" if len(self.doubtful) > len(named) else ""
+        advice = f"For degrees, write {named[0][1]:g}deg" + " or state angle_unit: deg" * in_file
+        return (f"Read as radians, since no unit is stated: {listed}{more}. {advice}.",)
 
 
 def quantity(value: object, field: str, table: Mapping[str, float]) -> tuple[float, str | None]:

@@ -218,3 +218,44 @@ def test_a_half_turn_of_the_tool_within_a_path_is_pointed_out(tmp_path):
     text = "x,y,z,a,b,c\n0,0,0,0,0,180\n50,0,0,5,0,180\n99,0,0,-175,0,180\n"
     assert noted(read(tmp_path, "p.csv", text, moves="path"), "half round on the move to point 2;")
     assert not noted(read(tmp_path, "p.csv", text), "half round")
+
+
+@pytest.mark.parametrize("names", ["U,V,W", "Tilt,Azimuth", "Tilt", "Theta,Phi", "Kippung [deg]"])
+def test_columns_that_may_be_an_orientation_are_not_dropped(tmp_path, names):
+    cells = ",1" * (names.count(",") + 1)
+    with pytest.raises(InputError, match="no complete orientation"):
+        read(tmp_path, "a.csv", f"X,Y,Z,{names}\n0,0,0{cells}\n120,8,0{cells}\n")
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "X,Y,Z,Unit\n0,0,0,in\n12,8,0,Inch\n",
+        "0,0,0,in\n12,8,0,in\n",
+        "Maße in Zoll\nX;Y;Z\n0;0;0\n12;8;0\n",
+        "X [Zoll];Y [Zoll];Z [Zoll]\n0;0;0\n12;8;0\n",
+    ],
+)
+def test_a_unit_in_a_column_or_a_title_is_honoured(tmp_path, text):
+    points = read(tmp_path, "a.csv", text)
+    assert_allclose(millimetres(points)[1], (304.8, 203.2, 0))
+    assert not noted(points, "no unit is stated") and not noted(points, "not used")
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("X,Y,Z,Unit\n0,0,0,in\n12,8,0,mm\n", "one unit"),
+        ("X,Y,Z,Unit\n0,0,0,ft\n12,8,0,ft\n", "unknown unit 'ft'"),
+        ("X [mm],Y,Z,Unit\n0,0,0,in\n12,8,0,in\n", "another unit"),
+        ("Bohrbild (Zoll)\nX;Y;Z\n0;0;0\n12;8;0\n", "line 1: mentions 'Zoll'"),
+        ("Units: feet\nX;Y;Z\n0;0;0\n12;8;0\n", "line 1: mentions 'feet'"),
+    ],
+)
+def test_a_unit_in_doubt_is_refused_and_not_guessed(tmp_path, text, message):
+    with pytest.raises(InputError, match=message):
+        read(tmp_path, "a.csv", text)
+
+
+def test_a_size_in_a_title_is_no_unit_of_the_table(tmp_path):
+    assert noted(read(tmp_path, "a.csv", "Flange 2 inch\nX,Y,Z\n0,0,0\n120,8,0\n"), "assumed mm")

@@ -83,3 +83,8 @@ def test_a_cut_or_doubtful_list_is_refused_with_its_cause(tmp_path, text, messag
 )
 def test_a_job_even_a_mistyped_one_is_not_taken_for_a_list(document):
     assert not is_pose_list(document)
+
+
+def test_a_unit_beside_each_pose_is_honoured(tmp_path):
+    points = read(tmp_path, "a.yaml", "- {x: 0, y: 0, z: 0, unit: in}\n- {x: 12, y: 8, z: 0, unit: in}\n")
+    assert_allclose(points.poses[1, :3, 3], (0.3048, 0.2032, 0))

@@ -56,7 +56,11 @@ _OPEN_TO_DOUBT = re.compile(r"(r|rot|e|theta)[xyz]|[xyz](rot|angle)|(q|quat|quat
 _HARMLESS = re.compile(
     r"index|speed|feed|vel|time|dia|depth|radius|force|comment|descr|type|(idx|n[or]?|[stvfd]|[ea]\d)$"
 )
-_SOUNDS_LIKE_ORIENTATION = re.compile("orient|rotat|quat|euler|normal|direction")
+_SOUNDS_LIKE_ORIENTATION = re.compile(
+    "orient|rotat|quat|euler|normal|direction|tilt|azimut|inclin|zenith|polar|swivel|neigung|richtung|"
+    "^(tool|lead|lean|side|work|travel)?(angle|winkel)|^(alpha|beta|gamma|theta|phi|psi)$"
+)
+UNIT_HEADING = re.compile("(length|linear|coord(inate)?|pos(ition)?|xyz)?units?|uom|(mass|maß|längen)?einheit")
 _OFTEN_NO_ANGLE = ("i", "r", "w", "p")  # index, radius, width, power
 
 
@@ -125,7 +129,8 @@ class Layout:
         orientation = complete[0] if complete else None
         used = (*POSITION, *ORIENTATIONS.get(orientation or "", ()), "name", "segment")
         kept = {role: column for role, column in index.items() if role in used}
-        unused = [heading for column, heading in enumerate(headings) if column not in kept.values() and heading.text]
+        others = [heading for column, heading in enumerate(headings) if column not in kept.values() and heading.text]
+        unused = [heading for heading in others if not UNIT_HEADING.fullmatch(heading.word)]
         if orientation is None:
             _refuse_lost_orientation(unused)
         note = f"columns not used: {', '.join(reprlib.repr(heading.text) for heading in unused[:20])}"
@@ -166,10 +171,17 @@ def _refuse_doubtful(headings: Sequence[Heading]) -> None:
         )
 
 
+def _may_be_orientation(heading: Heading) -> bool:
+    is_angle = unit_named(heading.unit or "", ANGLES) and not _HARMLESS.match(heading.word)
+    return bool(heading.role in _ORIENTATION_ROLES or _SOUNDS_LIKE_ORIENTATION.search(heading.word) or is_angle)
+
+
 def _refuse_lost_orientation(unused: Sequence[Heading]) -> None:
     """The tool is taken to point down only where nothing in the file looks like an orientation."""
     _refuse_doubtful(unused)
-    parts = [h for h in unused if h.role in _ORIENTATION_ROLES or _SOUNDS_LIKE_ORIENTATION.search(h.word)]
+    # Alone, V is a speed. Beside U it is an angle, as Epson writes them, or part of a vector.
+    letters = ("u", "v") if {"u", "v"} <= {heading.word for heading in unused} else ()
+    parts = [h for h in unused if h.word in letters or _may_be_orientation(h)]
     unknown = [h for h in unused if not h.role and h not in parts and not _HARMLESS.match(h.word)]
     if len(parts) > 1 or (parts and parts[0].role not in _OFTEN_NO_ANGLE) or len(parts + unknown) >= 3:
         listed = ", ".join(reprlib.repr(heading.text) for heading in (parts + unknown)[:8])

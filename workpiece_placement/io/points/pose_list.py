@@ -14,12 +14,13 @@ from ...errors import InputError
 from ...limits import MAX_NESTING
 from ..documents import naming, parse_documents
 from ..units import Units, quantity
-from .columns import ORIENTATION_CHOICES, Heading, Layout
+from .columns import ORIENTATION_CHOICES, UNIT_HEADING, Heading, Layout
 from .model import Points, check_count, segments_from
 from .options import Options
 from .records import Place, points_from_columns
 from .rows import MOST_COLUMNS
 from .scale import agreed
+from .table_units import add_column_unit
 
 Found = tuple[str, list[Any]]  # where a list of poses stands, and its items
 _POSE_KEYS = {"position", "pose", "transform", "translation", "point", "xyz"}
@@ -171,6 +172,9 @@ def _read_items(items: list[Any], options: Options, place: Place) -> Points:
         if role not in layout.numeric
     }
     units = {role: headings[at].unit for role, at in layout.index.items()}
+    unit_keys = [key for key in keys if UNIT_HEADING.fullmatch(_heading(key).word)]
+    unit_columns = ["\n".join(str(row.get(key) or "") for row in rows) for key in unit_keys]
+    add_column_unit(units, [_heading(key) for key in unit_keys], unit_columns)
     as_ros_prints = any(key.endswith("orientation.w") for key in keys)
     return points_from_columns(numbers, texts, layout, units, options, place, "m" if as_ros_prints else None)
 

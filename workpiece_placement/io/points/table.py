@@ -31,10 +31,10 @@ from .rows import (
     split_lines,
 )
 from .scale import unit_named
+from .table_units import add_column_unit, refuse_mentioned_unit, unit_in_title
 
 _HEAD_ROWS = 200  # rows in which the header is looked for
 _TOTALS = {"total", "totals", "grand total", "subtotal", "sum", "summe", "gesamt", "average", "mean"}
-_TITLE_UNIT = re.compile(r"\b(?:units?|einheit|(?:dimensions|coordinates|lengths) in)\b\W{0,5}([a-z]+)", re.I)
 
 
 @dataclass
@@ -45,6 +45,7 @@ class _Head:
     cells: list[str] = field(default_factory=list)
     headings: list[Heading] = field(default_factory=list)
     unit: str | None = None  # of lengths, from a title
+    titles: list[tuple[int, str]] = field(default_factory=list)  # each with its line
 
 
 def read_table(text: str, options: Options) -> Points:
@@ -78,6 +79,9 @@ def read_table(text: str, options: Options) -> Points:
     for role in layout.numeric:
         cells[role], unit = without_unit(cells[role])
         units[role] = unit or units.get(role)
+    add_column_unit(units, head.headings, columns)
+    if not options.unit and not any(units[role] for role in POSITION):
+        refuse_mentioned_unit(head.titles)
     values = parse_columns({role: cells.pop(role) for role in layout.numeric}, delimiter, options.decimal, place)
     texts = {role: column.split("\n") for role, column in cells.items()}
     points = points_from_columns(values, texts, layout, units, options, place)
@@ -102,8 +106,8 @@ def _read_head(rows: list[Row], delimiter: str, remarks: LineNotes) -> tuple[_He
         if len(set(POSITION) & {heading.role for heading in above}) == 2:
             head = _Head(*rows[start - 1], above)  # refused for its missing column, unless `columns` is given
     for line, cells in rows[: start - bool(head.line)]:
-        stated = _TITLE_UNIT.search(" ".join(cells))
-        head.unit = (stated and unit_named(stated[1], LENGTHS)) or head.unit
+        head.titles.append((line, " ".join(cells)))
+        head.unit = unit_in_title(" ".join(cells)) or head.unit
         if count_numbers(cells) and not is_comment(cells):
             remarks.add(line, "skipped as a title")
     if head.line and start < len(rows) and not count_numbers(rows[start][1]):
