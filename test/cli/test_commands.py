@@ -14,6 +14,7 @@ from workpiece_placement.cli.arguments import parser
 from workpiece_placement.cli.overrides import job_from_flags, pose_from_text
 from workpiece_placement.errors import InputError
 from workpiece_placement.io.resources import resource
+from workpiece_placement.report.facts import facts
 from workpiece_placement.solver import solve as solver
 
 JOB = "objective: reach\nposes: {file: holes.csv}\nbounds: {z: 0.1, roll: 0, pitch: 0}\n"
@@ -191,3 +192,47 @@ def test_a_closed_pipe_ends_quietly():
 def test_a_fault_of_ours_does_not_pass_for_no_placement(run, monkeypatch):
     monkeypatch.setattr(solver, "solve", lambda *_, **__: 1 / 0)
     assert run("solve", "job.yaml")[:2] == (70, "")
+
+
+def test_a_flag_whose_whole_number_is_read_as_radians_is_noted(run):
+    def notes(*flags):
+        return " ".join(json.loads(run("evaluate", "job.yaml", "--json", *flags)[1])["notes"])
+
+    assert "--spin (5 is 286°)" in notes("--at", AT, "--spin", "-5:5")
+    assert "--at.orientation.yaw" in notes("--at", "{position: {x: 0.4}, orientation: {yaw: 10}}")
+    assert "radians" not in notes("--at", AT, "--spin", "-5deg:3.14")
+
+
+def test_evaluate_takes_a_tolerance(run):
+    assert run("evaluate", "job.yaml", "--at", AT, "--no-room", "--tolerance", "1mm,0.1deg")[0] == 0
+    assert run("evaluate", "job.yaml", "--at", AT, "--no-room", "--tolerance", "400mm")[0] == 1
+
+
+def test_the_robots_notes_reach_the_krl_header(run):
+    Path("slow.yaml").write_text(resource("config/kr6r900_dh.yaml").read_text().replace(", speed: 615", ""))
+    run("evaluate", "job.yaml", "--at", AT, "--json", "--robot", "slow.yaml", "--krl", "part.src")
+    assert "; Note: No speed is given for axis 6" in Path("part.src").read_text()
+
+
+@pytest.mark.parametrize(
+    ("name", "moves", "left_out"),
+    [
+        ("a.src", "LIN {X 50}", False),
+        ("a.src", "LOOP\nLIN {X 50}\nENDLOOP", False),
+        ("a.src", "LIN UNKNOWN", True),
+        ("a.src", "FOR I=1 TO 9\nLIN_REL {X 50}\nENDFOR", True),
+        ("a.src", "P={X 0,Y 0,Z 0,A 0,B 0,C 180}\nFOR I=1 TO 9\nP.X = P.X + 50\nLIN P\nENDFOR", True),
+        ("a.apt", "GOTO/50,0,0", False),
+        ("a.apt", "GOFWD/L1,TO,L2", True),
+    ],
+)
+def test_the_verdict_says_when_moves_were_left_out(run, name, moves, left_out):
+    krl = f"DEF a()\nPTP {{X 0,Y 0,Z 0,A 0,B 0,C 180}}\n{moves}\nEND\n"
+    Path(name).write_text(krl if name == "a.src" else f"UNITS/MM\nGOTO/0,0,0\n{moves}\nFINI\n")
+    command = ("evaluate", name, "--at", AT, "--no-room")
+    headline = run(*command)[1].splitlines()[0]
+    message = json.loads(run(*command, "--json")[1])["message"]
+    job = workpiece_placement.load_job(name)
+    verdict = facts(job, workpiece_placement.evaluate(job, pose_from_text(AT, "--at")), ())["verdict"]
+    assert headline.startswith("Placed")
+    assert ["left out" in text for text in (headline, message, verdict)] == [left_out] * 3

@@ -85,6 +85,7 @@ def _add_job(command: argparse.ArgumentParser) -> None:
     job.add_argument("--tool", metavar="POSE", help=f'the TCP in the tip link: "X Y Z", {_POSE}')
     job.add_argument("--spin", metavar="RANGE", help="how far the TCP may turn about its z: 0, LOW:HIGH or free")
     job.add_argument("--min-margin", metavar="ANGLE", help="a point with less is not ok, such as 5deg")
+    job.add_argument("--tolerance", metavar="SHIFT,TURN", help="how far the fixture may be off, such as 5mm,1deg")
     job.add_argument("--objective", choices=CHOICES["objective"], help="what to optimize")
     job.add_argument("--order", choices=CHOICES["order"], help="whether the points may be reordered")
     job.add_argument("--seed", type=int, metavar="N", help="the same seed gives the same result")
@@ -102,7 +103,6 @@ def _add_search(command: argparse.ArgumentParser) -> None:
         help="for x, y, z, roll, pitch or yaw: a number, LOW:HIGH or free; may be repeated",
     )
     search.add_argument("--initial", metavar="POSE", help=f"where to start: {_POSE}")
-    search.add_argument("--tolerance", metavar="SHIFT,TURN", help="how far the fixture may be off, such as 5mm,1deg")
     search.add_argument("--alternatives", type=int, metavar="N", help="also give up to N clearly different placements")
     search.add_argument("--method", choices=CHOICES["method"], help="auto, or the paper's program")
     search.add_argument("--sqp-form", choices=CHOICES["sqp_form"], help="|v| or v squared, for sqp")

@@ -21,7 +21,6 @@ from ..job import Job, Tolerance
 from ..kinematics.robot import Robot
 
 _AS_GIVEN = ("objective", "order", "seed", "time_limit", "alternatives", "method", "sqp_form")
-_SI = Units()
 
 
 def job_from_flags(flags: Namespace) -> Job:
@@ -29,17 +28,20 @@ def job_from_flags(flags: Namespace) -> Job:
     if not flags.robot and (flags.base or flags.tip or flags.arg):
         raise InputError("--base, --tip and --arg go with --robot; a job names them under its robot key")
     job = read_job_file(flags.job, robot_from_flags(flags) if flags.robot else None, point_options(flags)).job
+    units = Units()
     changes: dict[str, Any] = {name: given[name] for name in _AS_GIVEN if name in given}
-    changes |= {name: pose_from_text(given[name], f"--{name}") for name in ("tool", "initial") if name in given}
+    changes |= {name: pose_from_text(given[name], f"--{name}", units) for name in ("tool", "initial") if name in given}
     if "spin" in given:
-        changes["spin"] = interval(_range(flags.spin), "--spin", _SI.angle)
+        changes["spin"] = interval(_range(flags.spin), "--spin", units.angle)
     if "min_margin" in given:
-        changes["min_margin"] = _SI.angle(flags.min_margin, "--min-margin")
+        changes["min_margin"] = units.angle(flags.min_margin, "--min-margin")
     if "tolerance" in given:
         shift, _, turn = flags.tolerance.partition(",")
-        changes["tolerance"] = Tolerance(_SI.length(shift, "--tolerance"), _SI.angle(turn or 0, "--tolerance"))
+        changes["tolerance"] = Tolerance(units.length(shift, "--tolerance"), units.angle(turn or 0, "--tolerance"))
     if "bound" in given:
-        changes["bounds"] = _bounds(flags.bound, job.bounds or Bounds.from_ranges({}))
+        changes["bounds"] = _bounds(flags.bound, job.bounds or Bounds.from_ranges({}), units)
+    if units.doubtful:
+        changes["notes"] = (*job.notes, *units.notes(in_file=False))
     return replace(job, **changes) if changes else job
 
 
@@ -51,10 +53,10 @@ def robot_from_flags(flags: Namespace) -> Robot:
     return load_robot(flags.robot, flags.base, flags.tip, args={name: value for name, _, value in pairs})
 
 
-def pose_from_text(text: str, flag: str) -> Array:
+def pose_from_text(text: str, flag: str, units: Units | None = None) -> Array:
     """Three or six numbers as on the pendant, or a pose in any spelling of a job file."""
     if "{" in text:
-        return pose_from_mapping(parse_document(text, flag), flag)
+        return pose_from_mapping(parse_document(text, flag), flag, units)
     # A unit may stand apart from its number.
     values = re.split(r"[\s,;]+", re.sub(r"\s+(?=[a-z°])", "", text.strip()))
     decimal_commas = re.search(r"[0-9],[0-9]", text) and re.search(r"[^\s,][\s;]+\S", text.strip())
@@ -69,10 +71,12 @@ def _range(text: str) -> object:
     return [low or -float("inf"), high or float("inf")] if mark else text
 
 
-def _bounds(entries: list[str], bounds: Bounds) -> Bounds:
+def _bounds(entries: list[str], bounds: Bounds, units: Units) -> Bounds:
     ranges: dict[str, object] = dict(zip(COORDINATES, zip(bounds.low.tolist(), bounds.high.tolist())))
     for entry in entries:
         name, _, ends = entry.partition("=")
         checks.one_of(name, "--bound", COORDINATES, "coordinate")
-        ranges[name] = interval(_range(ends), f"--bound {name}", _SI.length if name in COORDINATES[:3] else _SI.angle)
+        ranges[name] = interval(
+            _range(ends), f"--bound {name}", units.length if name in COORDINATES[:3] else units.angle
+        )
     return Bounds.from_ranges(ranges, bounds.T_base_reference)

@@ -5,12 +5,14 @@ from __future__ import annotations
 import math
 import os
 from argparse import Namespace
+from dataclasses import replace
 
 from ..errors import InputError
 from ..frames import Array
 from ..io.result import result_json
 from ..io.summary import placement_summary
 from ..io.text import recording_inputs
+from ..io.units import Units
 from ..job import Job
 from ..placement import Placement, Progress
 from .console import INTERRUPTED, NOT_PLACED, PLACED, StatusLine, catching_interrupt, complain, show
@@ -47,12 +49,15 @@ def evaluate(flags: Namespace) -> int:
 
     with recording_inputs() as inputs:
         job = job_from_flags(flags)
-        workpiece = _workpiece(flags, job)
+        units = Units()
+        workpiece = _workpiece(flags, job, units)
+        if units.doubtful:
+            job = replace(job, notes=(*job.notes, *units.notes(in_file=False)))
         files = OutputFiles(flags, inputs)
         return _hand_over(flags, job, check(job, workpiece), files)
 
 
-def _workpiece(flags: Namespace, job: Job) -> Array:
+def _workpiece(flags: Namespace, job: Job, units: Units) -> Array:
     at = flags.at
     in_file = at is not None and (os.path.exists(at) or at.lower().endswith((".json", ".yaml", ".yml")))
     if flags.alternative is not None and not in_file:
@@ -62,7 +67,7 @@ def _workpiece(flags: Namespace, job: Job) -> Array:
             raise InputError('say where the workpiece is: --at "X Y Z A B C", --at RESULT.json, or initial in the job')
         return job.initial
     if not in_file:
-        return pose_from_text(at, "--at")
+        return pose_from_text(at, "--at", units)
     from ..io.result_reader import load_result
 
     result = load_result(at)

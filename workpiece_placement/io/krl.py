@@ -16,7 +16,7 @@ from ..kinematics.robot import Robot
 from ..placement import Placement
 from .points.krl_syntax import COMPONENTS
 from .poses import from_xyzabc, to_xyzabc
-from .result import straight_moves
+from .result import assumptions, straight_moves
 
 _DECIMALS = 6  # beyond what the controller's 32-bit REAL holds
 _LONGEST_NAME = 24
@@ -113,7 +113,7 @@ def _header(job: Job, placement: Placement) -> list[str]:
         *(f"Not checked: {text}" for text in placement.not_checked),
         "Not checked: the way that PTP moves take, load data, speeds and process commands. "
         "S and T follow KUKA's published rules and were not tried on a controller. Run it in T1 first.",
-        *(f"Note: {text}" for text in job.notes),
+        *(f"Note: {text}" for text in assumptions(job)),
     ]
     wrapped = (textwrap.wrap(_comment(text, 2000), 100, subsequent_indent="  ") for text in paragraphs)
     # The editor takes a comment that begins with FOLD for a fold.

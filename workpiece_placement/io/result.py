@@ -15,6 +15,7 @@ import numpy as np
 from ..frames import Array
 from ..job import Job
 from ..placement import Code, Contact, Leeway, Placement
+from .points.model import NOT_ALL_FOLLOWED
 from .poses import pose_to_mapping
 
 VERSION = 1
@@ -29,6 +30,7 @@ POINT_KEYS = {
     "margin": "margins",
 }
 TEXT_LISTS = ("hints", "checked", "not_checked")
+_LEFT_OUT = "Moves of the program were left out, and this holds only for the rest: see the notes."
 
 
 def result_json(job: Job, placement: Placement, room: Sequence[Leeway] | None = None) -> str:
@@ -47,20 +49,30 @@ def result_mapping(job: Job, placement: Placement, room: Sequence[Leeway] | None
     robot = job.robot
     result = {
         "version": VERSION,
-        **_verdict(placement),
+        **_verdict(job, placement),
         "robot": {"name": robot.name, "base": robot.base_link, "tip": robot.tip_link, "joints": robot.joint_names},
         "notes": assumptions(job),
         **{key: list(getattr(placement, key)) for key in TEXT_LISTS},
     }
     if room is not None:
         result["room"] = [{**vars(way), "amount": _number(way.amount), "point": _index(way.point)} for way in room]
-    alternatives = [_verdict(other) | _details(job, other) for other in placement.alternatives]
+    alternatives = [_verdict(job, other) | _details(job, other) for other in placement.alternatives]
     return result | _details(job, placement) | {"alternatives": alternatives}
 
 
 def assumptions(job: Job) -> list[str]:
     """What was assumed in reading the robot and the job, each once."""
     return list(dict.fromkeys((*job.robot.notes, *job.notes)))
+
+
+def moves_left_out(job: Job) -> bool:
+    """Whether the job's points are only some of those of the KRL or APT program that they were read from."""
+    return any(str(note).endswith(NOT_ALL_FOLLOWED) for note in job.notes)
+
+
+def with_caveat(job: Job, verdict: str) -> str:
+    """A verdict that does not pass for one on a whole program if it is not."""
+    return f"{verdict} {_LEFT_OUT}".strip() if moves_left_out(job) and _LEFT_OUT not in verdict else verdict
 
 
 def straight_moves(job: Job, order: Array) -> Array:
@@ -76,10 +88,10 @@ def closest_contacts(placement: Placement) -> list[Contact]:
     return list(closest.values())
 
 
-def _verdict(placement: Placement) -> dict[str, Any]:
+def _verdict(job: Job, placement: Placement) -> dict[str, Any]:
     return {
         "success": placement.success,
-        "message": placement.message,
+        "message": with_caveat(job, placement.message),
         "impossible": bool(placement.impossible),
         "workpiece": pose_to_mapping(placement.workpiece),
         **{key: _number(getattr(placement, key)) for key in ("margin", "solve_time", "travel_time")},

@@ -15,7 +15,7 @@ from ..kinematics.robot import Robot
 from ..placement import Leeway, Placement
 from ..solver.messages import blamed, reached
 from .poses import pose_to_pendant
-from .result import CODE_NAMES, assumptions, closest_contacts
+from .result import CODE_NAMES, assumptions, closest_contacts, with_caveat
 from .text import printable
 
 _MOST_LISTED = 10
@@ -39,7 +39,7 @@ def placement_summary(job: Job, placement: Placement, room: Sequence[Leeway] | N
         "Checked": placement.checked,
         "Not checked": placement.not_checked,
     }
-    return _page(_verdict(job, placement), sections)
+    return _page(with_caveat(job, _verdict(job, placement)), sections)
 
 
 def robot_summary(robot: Robot) -> str:

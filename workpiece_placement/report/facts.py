@@ -11,7 +11,7 @@ import numpy as np
 from ..bounds import COORDINATES
 from ..frames import Array, invert
 from ..io.poses import pose_to_pendant
-from ..io.result import assumptions
+from ..io.result import assumptions, moves_left_out
 from ..io.summary import contact_lines, fixed, pendant_text, remarks
 from ..job import Job
 from ..placement import Code, Leeway, Placement
@@ -25,7 +25,7 @@ def facts(job: Job, placement: Placement, room: Sequence[Leeway]) -> dict[str, A
     """Everything that can be read without the page's script."""
     T_mount_part = invert(job.robot.chain.T_base_mount) @ placement.workpiece
     return {
-        "verdict": _verdict(placement),
+        "verdict": _verdict(placement) + ", but moves of the program were left out" * moves_left_out(job),
         "remarks": remarks(job, placement),
         "frame": _frame(placement.workpiece),
         "pendant": pendant_text(placement.workpiece),

@@ -54,7 +54,7 @@ def read_apt(text: str, options: Options) -> Points:
         segments=segments_from(path.joined),
         names=tuple(f"line {line}" for line in path.lines),
         spin_free=True,
-        notes=(*notes, axis_note(options), *path.remarks.texts()),
+        notes=(*notes, axis_note(options), *path.remarks.with_warning()),
     )
 
 
@@ -190,7 +190,7 @@ class _Toolpath:
             self.skip(f"{word[:20] or 'this statement'} is not followed")
 
     def skip(self, remark: str) -> None:
-        self.remarks.add(self.line, remark)
+        self.remarks.left_out(self.line, remark)
         self.tip, self.on_path, self.arc = None, False, None
 
     def go(self, word: str, rest: str, rapid: bool) -> None:
@@ -269,7 +269,9 @@ class _Toolpath:
             self.depth = abs(_numbers(depth[1], (1,))[0]) * self.metres
         elif not (re.match(r"\s*ON\b", rest) and self.depth):
             self.depth = 0.0
-            self.remarks.add(self.line, "the cycle's depth is not understood: only the tops of its holes are placed")
+            self.remarks.left_out(
+                self.line, "the cycle's depth is not understood: only the tops of its holes are placed"
+            )
 
     def change_coordinates(self, numbers: Array) -> None:
         """NX's MSYS: the origin, x and y of the coordinates that follow, in the model."""

@@ -59,7 +59,7 @@ class Moves:
         try:
             self._run(statement, kind, relative, arguments)
         except NotFollowed as reason:
-            self.remarks.add(statement.line, f"move left out: {reason}")
+            self.remarks.left_out(statement.line, f"move left out: {reason}")
             self.lose_track()
 
     def _run(self, statement: Statement, kind: str, relative: bool, arguments: str) -> None:
@@ -125,7 +125,9 @@ class Moves:
     ) -> None:
         """The auxiliary point only shapes the arc; the orientation turns evenly from the start to the end."""
         if here is None:
-            self.remarks.add(line, "arc left out, since its start is not known" + "; its end is placed" * (not angle))
+            self.remarks.left_out(
+                line, "arc left out, since its start is not known" + "; its end is placed" * (not angle)
+            )
             return self.lose_track() if angle else self.add(end, False, name, line)
         T_start, T_via, T_end = map(frame_of, (here, via, end))
         arc = Arc.through(T_start[:3, 3], T_via[:3, 3], T_end[:3, 3])
@@ -168,15 +170,15 @@ class Moves:
                     poses[at] = change[0] @ poses[at] @ change[1]
                     self.remarks.add(target.line, f"converted from {differing}")
                 else:
-                    self.remarks.add(target.line, f"move left out: it uses {differing}, and they cannot be related")
+                    self.remarks.left_out(
+                        target.line, f"move left out: it uses {differing}, and they cannot be related"
+                    )
             if change:
                 kept.append(at)
                 joined.append(target.joined and before is not None)
             before = change
         tool = main[1]
-        notes = self.remarks.texts()
-        if any("left out" in note for note in notes):
-            notes.insert(0, "not all of the program is followed, and the result holds only for the points that are")
+        notes = self.remarks.with_warning()
         if isinstance(tool, str):
             notes.append(f"the program's tool is {tool}, whose value is not in its files: give it as the job's `tool`")
         if len(self.external_axes) > 1:

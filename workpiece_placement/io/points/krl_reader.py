@@ -24,6 +24,7 @@ _LOOPS = {"FOR": "ENDFOR", "WHILE": "ENDWHILE", "LOOP": "ENDLOOP", "REPEAT": "UN
 _BLOCKS = {**_LOOPS, "IF": "ENDIF", "SWITCH": "ENDSWITCH"}
 _STILL_CALLS = re.compile(r"IR_STOPM|MSG\w*|PULSE|S?WRITE|S?READ|C(OPEN|CLOSE|READ|WRITE)|SET_CD_PARAMS|WAIT|RETURN")
 _OTHER_TURNING = {"$ORI_TYPE": "#CONSTANT", "$CIRC_TYPE": "#PATH"}
+_STEPS_ON = re.compile(r"\w+_REL\b|([$\w]+)\b[^= ]* ?=.*(?<![$\w])\1\b")  # such as LIN_REL, or P.X = P.X + 10
 _DECLARED_NO_POINT = re.compile(r"\$|(TOOL|BASE|LOAD)_DATA\[")
 
 
@@ -100,6 +101,7 @@ class _Block:
     line: int
     before: dict[str, Any]  # the values that variables had before the block changed them
     targets: int  # how many there were when it began
+    steps_on: bool = False  # each pass starts from what the one before it left
 
 
 class _Recording(dict[str, Any]):
@@ -131,7 +133,7 @@ class _Program:
         for name in self.routines:
             for statement in self.routines[name] if name in self.unused else ():
                 if MOTION.match(statement.code):
-                    self.remarks.add(statement.line, f"move left out: the main program does not call {name}")
+                    self.remarks.left_out(statement.line, f"move left out: the main program does not call {name}")
 
     def call(self, name: str) -> None:
         self.unused.discard(name)
@@ -151,6 +153,9 @@ class _Program:
     def step(self, statement: Statement, depth: int) -> None:
         code, line = statement.code, statement.line
         word = code.partition(" ")[0].partition("(")[0]
+        if self.blocks and _STEPS_ON.match(code):
+            for block in self.blocks:
+                block.steps_on = True
         if motion := MOTION.match(code):
             arguments, _, settings = motion[3].partition(" WITH ")
             before = self.apply(settings, line)
@@ -182,7 +187,7 @@ class _Program:
             if call := _CALL.fullmatch(code):
                 self.invoke(call[1], split_outside_brackets(call[2], ","), line)
             elif re.search(r"\{ ?[XYZ]\b|\b(?:PTP|LIN|CIRC)\b", code) and word not in ("DECL", "ENUM", "STRUC"):
-                self.remarks.add(line, "not understood, though it may be a move")
+                self.remarks.left_out(line, "not understood, though it may be a move")
                 self.moves.lose_track()
 
     def apply(self, settings: str, line: int) -> dict[str, Any]:
@@ -214,7 +219,9 @@ class _Program:
             if len(self.moves.targets) > block.targets:
                 loop = "the loop is not followed: its moves are read once"
                 branch = "the condition is not followed: the moves of every branch are placed"
-                self.remarks.add(block.line, loop if block.word in _LOOPS else branch)
+                is_loop = block.word in _LOOPS
+                report = self.remarks.left_out if is_loop and block.steps_on else self.remarks.add
+                report(block.line, loop if is_loop else branch)
 
     def invoke(self, name: str, arguments: list[str], line: int) -> None:
         if name == "BAS":
@@ -222,7 +229,7 @@ class _Program:
         elif name in self.routines and name not in self.calls and len(self.calls) < MAX_NESTING:
             self.call(name)
         elif not _STILL_CALLS.fullmatch(name):
-            self.remarks.add(line, f"the call of {name} is not followed: any moves in it are left out")
+            self.remarks.left_out(line, f"the call of {name} is not followed: any moves in it are left out")
             self.moves.lose_track()
         for argument in arguments if name != "BAS" else ():  # it may be an OUT parameter
             if argument in self.memory.values and argument not in SETTINGS:

@@ -12,6 +12,7 @@ from ...frames import Array
 from ...limits import MAX_POSES
 
 _RUNS_NAMED = 40  # runs of lines that one note lists
+NOT_ALL_FOLLOWED = "not all of the program is followed, and the result holds only for the points that are"
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -31,9 +32,19 @@ class LineNotes:
 
     def __init__(self) -> None:
         self._lines: dict[str, set[int]] = {}
+        self._incomplete = False
 
     def add(self, line: int, remark: str) -> None:
         self._lines.setdefault(remark, set()).add(line)
+
+    def left_out(self, line: int, remark: str) -> None:
+        """Add a remark by which moves of the program are, or may be, missing from its points."""
+        self.add(line, remark)
+        self._incomplete = True
+
+    def with_warning(self) -> list[str]:
+        """The texts, led by `NOT_ALL_FOLLOWED` if anything was left out."""
+        return [NOT_ALL_FOLLOWED] * self._incomplete + self.texts()
 
     def texts(self) -> list[str]:
         return [f"{_spell(sorted(lines))}: {remark}" for remark, lines in self._lines.items()]
