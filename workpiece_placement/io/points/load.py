@@ -9,12 +9,12 @@ from pathlib import Path
 import numpy as np
 
 from ...errors import InputError
-from ...frames import Array
+from ...frames import HALF_TURN_ABOUT_X, Array
 from ...limits import MAX_LENGTH
 from ..documents import naming
 from ..text import PathLike, read_text
 from .apt import read_apt
-from .geometry import HALF_TURN_ABOUT_X, without_twist
+from .geometry import without_twist
 from .krl_reader import read_krl
 from .model import Points
 from .options import Options, asking_for
