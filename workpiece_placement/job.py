@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from functools import cached_property
 
 import numpy as np
 
@@ -98,11 +99,12 @@ class Job:
             raise InputError(f"names: {len(self.names)} names for {len(poses)} poses")
         check_proportions(self.robot, self.tool, poses, self.cell)
 
-    @property
+    @cached_property
     def joined(self) -> Array:
         """Whether each point (K,) is reached by a straight move from the one before it."""
         joined = np.zeros(len(self.segments), bool)
         joined[1:] = (self.segments[1:] == self.segments[:-1]) & (self.segments[1:] >= 0)
+        joined.flags.writeable = False
         return joined
 
     @property

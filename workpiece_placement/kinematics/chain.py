@@ -10,6 +10,7 @@ import numpy as np
 from ..errors import InputError
 from ..frames import TURN, Array, cross, frame, from_rpy, skew, to_rotation_vector
 
+_ONES = np.ones(3)
 CONTINUOUS = 1000 * TURN  # stands in for the limits of an axis that has none
 
 
@@ -75,17 +76,17 @@ class Chain:
         The shoulder's is the wrist centre's distance ahead of axis 1, over upper arm plus forearm.
         The others are angles from straight or folded. Their signs tell the 8 configurations apart.
         """
-        origin, axis = self.lines(links)
-        o1, o2, o3, o4, o5 = (origin[..., i, :] for i in range(5))
-        z1, z2, _, z4, z5, z6 = (axis[..., i, :] for i in range(6))
-        wrist_centre = o4 + z4 * _dot(o5 - o4, z4)[..., None]
-        upper, fore = (v - z2 * _dot(v, z2)[..., None] for v in (o3 - o2, wrist_centre - o3))
-        length = np.sqrt(_dot(upper, upper)) + np.sqrt(_dot(fore, fore))
-        a, b, c = np.array([[z1, upper, z4], [z2, fore, z6], [wrist_centre - o1, z2, z5]])
-        angles = _dot(cross(a, b), c)
-        angles[0] /= length
+        origin, axis = (part.reshape(-1, 6, 3).transpose(1, 0, 2) for part in self.lines(links))
+        wrist_centre = origin[3] + axis[3] * _dot(origin[4] - origin[3], axis[3])[:, None]
+        limbs = np.array([origin[2] - origin[1], wrist_centre - origin[2]])
+        upper, fore = limbs = limbs - axis[1] * _dot(limbs, axis[1])[..., None]
+        a, b, about = np.array(
+            [[axis[0], upper, axis[3]], [axis[1], fore, axis[5]], [wrist_centre - origin[0], axis[1], axis[4]]]
+        )
+        angles = _dot(cross(a, b), about)
+        angles[0] /= np.sqrt(_dot(limbs, limbs)).sum(0)
         angles[1:] = np.arctan2(angles[1:], np.abs(_dot(a[1:], b[1:])))
-        return np.moveaxis(angles, 0, -1)
+        return angles.T.reshape(*links.shape[:-3], 3)
 
     def refine(self, q: Array, T_base_tip: Array) -> Array:
         """Joints (N, 6) near `q` that hit the tip poses (N, 4, 4), by Newton's method.
@@ -116,4 +117,4 @@ class Chain:
 
 
 def _dot(a: Array, b: Array) -> Array:
-    return np.einsum("...i,...i->...", a, b)
+    return (a * b) @ _ONES

@@ -17,7 +17,7 @@ from .arm import Arm
 
 SINGULAR = 1e-9  # radians from a singularity within which an angle is free to choose
 _IN_REACH = 1e-9  # metres of virtual axis that are only rounding
-_TINY = np.float32(1e-25)
+_TINY = 1e-25
 _SIGNS = np.array([1, -1], np.float32)
 
 
@@ -50,9 +50,11 @@ class Solutions:
 
 
 def angle_of(y: Array, x: Array) -> Array:
-    """`np.arctan2(y, x)` up to a whole turn, in a third of its time."""
-    x = x + np.copysign(_TINY, x)
-    return np.arctan(y / x) + (x < 0) * np.asarray(np.pi, x.dtype)
+    """`np.arctan2(y, x)` up to a whole turn; on large arrays in a third of its time."""
+    if x.size < 400:
+        return np.arctan2(y, x)
+    quarter = np.copysign(x.dtype.type(np.pi / 2), x)
+    return np.arctan(y / (x + _TINY * quarter)) - quarter + np.pi / 2
 
 
 def reach_for(arm: Arm, x: Array, y: Array, z: Array) -> Reach:
@@ -64,7 +66,7 @@ def reach_for(arm: Arm, x: Array, y: Array, z: Array) -> Reach:
         theta1 = angle_of(y, x) - angle_of(np.asarray(arm.sideways, x.dtype), ahead)
     else:
         ahead = signs * radius
-        theta1 = angle_of(y, x) + (signs < 0) * np.asarray(np.pi, x.dtype)
+        theta1 = angle_of(y, x) + np.array([0, np.pi], x.dtype).reshape(signs.shape)
     out = ahead - arm.shoulder
     span_squared = out * out + z * z
     upper, diagonal = arm.upper, arm.diagonal
@@ -92,7 +94,7 @@ def last_angle(theta4: Array, across: Array, above: Array) -> Array:
 
 def virtual_axis(arm: Arm, span: Array) -> Array:
     """The least change of the forearm's length that reaches wrist centres `span` from axis 2."""
-    diagonal = np.clip(arm.diagonal, np.abs(span - arm.upper), span + arm.upper)
+    diagonal = np.minimum(np.maximum(arm.diagonal, np.abs(span - arm.upper)), span + arm.upper)
     extension = np.sqrt(np.maximum(diagonal**2 - arm.elbow**2, 0)) - arm.fore
     return np.where(np.abs(extension) > _IN_REACH, extension, 0.0)
 
@@ -109,21 +111,21 @@ def inverse(arm: Arm, T_base_tip: Array, free_theta1: float | None = None) -> So
     reach = reach_for(arm, *rows[:3, 3])
     extension = virtual_axis(arm, np.sqrt(reach.span_squared))
     on_axis1 = (reach.radius < SINGULAR) & (arm.sideways == 0)
-    free = arm.middle[0] if free_theta1 is None else free_theta1
-    theta1 = np.where(on_axis1, [[free], [free + np.pi]], reach.theta1)
-    theta3 = reach.theta3 + (np.arctan2(arm.elbow, arm.fore + extension) - arm.stretched)
+    theta1, theta3 = reach.theta1, reach.theta3 + (np.arctan2(arm.elbow, arm.fore + extension) - arm.stretched)
+    if on_axis1.any():
+        theta1[:, on_axis1] = (arm.middle[0] if free_theta1 is None else free_theta1) + np.array([[0], [np.pi]])
 
     along, across, above = in_forearm(theta1, reach.theta2 + theta3, *rows[:3, :3, None, None])
     theta5 = angle_of(np.sqrt(across[0] ** 2 + above[0] ** 2), along[0])
     theta4 = angle_of(across[0], -above[0])
     theta6 = last_angle(theta4, across[1:], above[1:])
 
-    offset = np.empty((6, 2, *theta5.shape))
+    angles = np.empty((6, 2, *theta5.shape))
     for axis, theta in enumerate((theta1, reach.theta2, theta3, theta4, theta5, theta6)):
-        offset[axis] = wrap(theta - arm.middle[axis])
-    for axis, flipped in ((3, theta4 + np.pi), (4, -theta5), (5, theta6 + np.pi)):
-        offset[axis, 1] = wrap(flipped - arm.middle[axis])
-    offset = np.moveaxis(offset, 0, -1)
+        angles[axis] = theta
+    angles[3::2, 1] += np.pi
+    angles[4, 1] *= -1
+    offset = wrap(angles.transpose(1, 2, 3, 4, 0) - arm.middle)
     wrist = np.minimum(theta5, np.pi - theta5)
     straight = wrist < SINGULAR
     if straight.any():

@@ -11,7 +11,7 @@ from .search import Search
 from .space import Batch
 from .working_set import Candidate
 
-_EFFORT = 0.4  # on a better margin; twice that with a cell
+_EFFORT = 0.28  # on a better margin; more where a round is dear
 _BEFORE_A_TOUR = 0.4  # the share of the time limit, and for `objective: time` of the effort, that the margin gets
 _TOLERANCE_COST = 8  # verifications that holding a placement to its tolerance is reckoned as
 
@@ -35,7 +35,8 @@ def _improved(search: Search, first: Candidate, in_hand: list[Placement]) -> lis
     """The roomiest placements. If `first` failed its verification, a climb from it alone may mend that."""
     problem, job, clock = search.problem, search.problem.job, search.problem.clock
     wanted = 1 + job.alternatives
-    effort = _EFFORT * clock.thoroughness * (1 + (job.cell is not None)) * wanted**0.5 if in_hand else 0
+    dearness = 2.5 if job.cell is not None else 1 if len(problem.rows) <= 50 else 1.6
+    effort = _EFFORT * dearness * clock.thoroughness * wanted**0.5 if in_hand else 0
     effort *= _BEFORE_A_TOUR if job.objective == "time" else 1
     better: list[Placement] = []
     for candidate in roomiest(search, first, effort, wanted, _BEFORE_A_TOUR if job.is_toured else 1):

@@ -40,7 +40,7 @@ def _best_legal(problem: Problem, rows: Rows, T_base_part: Array, tcp: Array, wa
     job, arm = problem.job, problem.arm
     tips = tcp @ invert(job.tool)
     solutions = _turned_on_axis1(arm, tips, inverse(arm, tips))
-    offset = np.moveaxis(arm.angles(solutions.joints) - arm.middle, -1, 0)
+    offset = (arm.angles(solutions.joints) - arm.middle).transpose(2, 0, 1)
     if rows.has_paths:
         offset = _along_paths(arm, rows, offset, solutions.shortfall == 0)
     margin = _margins(arm, offset, solutions)
@@ -63,6 +63,8 @@ def _best_legal(problem: Problem, rows: Rows, T_base_part: Array, tcp: Array, wa
         found = check(
             job, problem.scene, T_base_part, wanted[trying], joined[trying], joints, solutions.shortfall[slot]
         )
+        if best is None and not found.points.codes.any():
+            return found
         count = np.bincount(unit[trying], found.points.codes == Code.OK, len(units))
         if best is None:
             best = found
@@ -104,9 +106,11 @@ def _along_paths(arm: Arm, rows: Rows, offset: Array, in_reach: Array) -> Array:
 
 def _turned_on_axis1(arm: Arm, tips: Array, solutions: Solutions) -> Solutions:
     """With the wrist centre on axis 1 that axis is free: give it the angle that suits the wrist best."""
+    if not solutions.on_axis1.any():
+        return solutions
     rows = np.flatnonzero(solutions.on_axis1)
     best = np.full((8, len(rows)), -np.inf)
-    for heading in _HEADINGS[np.argsort(np.abs(_HEADINGS))] + arm.middle[0] if len(rows) else ():
+    for heading in _HEADINGS[np.argsort(np.abs(_HEADINGS))] + arm.middle[0]:
         joints = inverse(arm, tips[rows], heading).joints
         spare = (arm.half_range - np.abs(arm.angles(joints) - arm.middle)).min(-1)
         solutions.joints[:, rows] = np.where((spare > best + 1e-9)[..., None], joints, solutions.joints[:, rows])

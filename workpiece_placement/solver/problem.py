@@ -20,18 +20,20 @@ if TYPE_CHECKING:
     from ..collision.scene import Scene
 
 _SAFETY = 2e-5  # radians that single precision may get wrong
-_ONES = np.ones(3)
 
 
 def _middle(points: Array) -> Array:
     """Roughly the centre of the smallest ball around points (N, 3): a mean that weighs the outer ones up."""
-    points = points[:: len(points) // 2000 + 1]
-    weights, centre = np.ones(len(points)), points[0]
-    for _ in range(12):
-        centre = weights @ points / weights.sum()
-        offsets = points - centre
-        weights *= (offsets * offsets) @ _ONES + 1e-12
-    return centre
+    origin = points[0]
+    points = points[:: len(points) // 2000 + 1] - origin
+    # |p - c|² is linear in (p, 1, |p|²), so a round is two small products.
+    lifted = np.column_stack([points, np.ones(len(points)), (points * points).sum(1)])
+    weights = np.ones(len(points))
+    for _ in range(16):
+        x, y, z, total, _ = (weights @ lifted).tolist()
+        x, y, z = x / total, y / total, z / total
+        weights *= np.abs(lifted @ (-2 * x, -2 * y, -2 * z, x * x + y * y + z * z + 1e-9, 1))
+    return origin + (x, y, z)
 
 
 def scene_of(job: Job) -> Scene | None:

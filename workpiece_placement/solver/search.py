@@ -18,7 +18,8 @@ from .watch import Watch
 from .working_set import GROWTHS, Candidate, WorkingSet
 
 _PULL = 0.03  # radians above the goal that descents aim for, so that they land inside it
-_FIRST_STARTS, _LATER_STARTS, _FINALISTS = 20, 32, 6
+_STARTS, _FINALISTS = 40, 6
+_FIRST_STARTS = 20  # most jobs are over after a few steps, so a dear one begins small
 _STEPS = (2, 3, 5)  # for all starts, for the better half, and for the finalists
 _DAMPING = 0.4
 _NEAR = 2.5  # times the pull: a descent that ends with no larger violation may be on a sliver
@@ -42,7 +43,8 @@ class Search:
         while self.elite is None or (
             clock.effort - begun < (effort / 4 if nearest > _HOPELESS else effort) and not clock.expired(share)
         ):
-            descent = self.explore(_FIRST_STARTS if self.elite is None else _LATER_STARTS, goal + _PULL, goal)
+            count = _FIRST_STARTS if self.elite is None and not self.work.is_cheap else _STARTS
+            descent = self.explore(count, goal + _PULL, goal)
             if (candidate := self._reaching_all(descent)) is not None:
                 yield candidate
             nearest = min(nearest, descent.linear.cost.min() ** 0.5)

@@ -8,8 +8,21 @@ import numpy as np
 
 from ..frames import Array, cross
 from ..kinematics.derivatives import RADIUS, SPAN, rates
+from ..kinematics.inverse import in_forearm
 from .space import Batch
-from .violations import CENTRE, ELBOW, ELBOW_WEIGHT, GAP_PULL, STEP, STEP_PULL, TCP, TOOL_AXIS, Violated, Violations
+from .violations import (
+    APPROACH,
+    CENTRE,
+    ELBOW,
+    ELBOW_WEIGHT,
+    GAP_PULL,
+    STEP,
+    STEP_PULL,
+    TCP,
+    TOOL_AXIS,
+    Violated,
+    Violations,
+)
 
 _SMOOTHING = 0.05  # radians from a singularity within which slopes stop growing
 _RATE_OF_KIND = np.array([0, 1, 2, 3, 4, 5, RADIUS, SPAN, 4, 0])
@@ -104,6 +117,9 @@ def _rates(model: Violations, batch: Batch, state: Violated, cell: Array) -> Arr
     if model.problem.spins:
         motions[:, :, 6] = cross(vectors[:, TOOL_AXIS].T, (centre - vectors[:, TCP]).T).T, vectors[:, TOOL_AXIS]
     theta = state.values.reshape(len(state.values), -1)[:6, cell] + model.middle[:, None]
+    if not model.whole_wrist:
+        _, across, above = in_forearm(theta[0], theta[1] + theta[2], *vectors[:, APPROACH])
+        theta[3] = np.arctan2(across, -above)
     return rates(model.arm, theta, centre, velocity, angular, _SMOOTHING)
 
 

@@ -20,7 +20,7 @@ def fresh(problem: Problem, rng: np.random.Generator, count: int, spread: float 
     arm, space = problem.arm, problem.space
     size = 0 if anchored else problem.size / arm.length
     along, heading, elevation = rng.random((3, count))
-    distance = arm.length * max(_TYPICAL_SPAN**2 - size**2, 0.003) ** 0.5 * (0.6 + 0.6 * along)
+    distance = arm.length * max(_TYPICAL_SPAN**2 - size**2, 3e-4) ** 0.5 * (0.6 + 0.6 * along)
     heading = arm.middle[0] + spread * min(arm.half_range[0], np.pi) * (2 * heading - 1)
     elevation = 1.8 * elevation - 0.6
     out = distance * np.cos(elevation) + arm.shoulder * max(1 - size / _TYPICAL_SPAN, 0)

@@ -85,9 +85,9 @@ def check(
     T_base_part = np.broadcast_to(T_base_part, targets.shape)
     points = check_points(job, scene, T_base_part, targets, joints, shortfall)
     broken = np.full(len(joints), None)
-    ok = points.codes == Code.OK
-    into = np.flatnonzero(joined[1:] & ok[1:] & ok[:-1]) + 1
-    if len(into):
+    if joined.any():
+        ok = points.codes == 0
+        into = np.flatnonzero(joined[1:] & ok[1:] & ok[:-1]) + 1
         for row, found in check_moves(job, scene, T_base_part, targets, points, into).items():
             points.codes[row], points.contacts[row], broken[row] = found.code, found.contact, found.reason
     return Verdicts(points, broken)

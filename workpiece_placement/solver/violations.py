@@ -72,8 +72,8 @@ class Violations:
         self.middle = middle.astype(dtype)
         self._widths = self._widths[: STEP + rows.has_paths, None, None].astype(dtype)
         self._handicap = rows.handicap.astype(dtype) if rows.handicap.any() else 0
-        self._whole_wrist = self.flips == 2 or self.scene is not None
-        self._vectors = self._in_pivot_frame(6 if self._whole_wrist else 4 if problem.spins or self.site else 2)
+        self.whole_wrist = self.flips == 2 or self.scene is not None
+        self._vectors = self._in_pivot_frame(6 if self.whole_wrist else 4 if problem.spins or self.site else 2)
 
     @cached_property
     def blind(self) -> Violations:
@@ -104,14 +104,19 @@ class Violations:
         vectors = batch.T_arm_pivot[:, :3].astype(self.dtype) @ local.reshape(*local.shape[:-2], -1)
         vectors = np.ascontiguousarray(vectors.reshape(size, 3, -1, count).transpose(1, 2, 0, 3))
         reach = reach_for(arm, *vectors[:, CENTRE])
-        directions = vectors[:, [APPROACH, 4, 5]] if self._whole_wrist else vectors[:, APPROACH, None]
-        along, across, above = in_forearm(reach.theta1, reach.theta2 + reach.theta3, *directions[:, :, None, None])
-
         values: Array = np.empty((len(self._widths), self.flips, 2, 2, size, count), self.dtype)
         values[0], values[1], values[2] = reach.theta1, reach.theta2, reach.theta3
-        values[3] = angle_of(across[0], -above[0])
-        values[4] = np.arccos(np.minimum(np.maximum(along[0], -1), 1))
-        values[5] = last_angle(values[3, 0], across[1:], above[1:]) if self._whole_wrist else 0
+        theta23 = reach.theta2 + reach.theta3
+        if self.whole_wrist:
+            (along, *_), across, above = in_forearm(reach.theta1, theta23, *vectors[:, [APPROACH, 4, 5], None, None])
+            values[3] = angle_of(across[0], -above[0])
+            values[5] = last_angle(values[3, 0], across[1:], above[1:])
+        else:
+            # Only axis 5 can limit. The few rows that need axis 4 for their derivatives work it out then.
+            x, y, z = vectors[:, APPROACH]
+            along = np.cos(theta23) * (np.cos(reach.theta1) * x + np.sin(reach.theta1) * y) - np.sin(theta23) * z
+            values[3:6:2] = 0
+        values[4] = np.arccos(np.minimum(np.maximum(along, -1), 1))
         values[SHOULDER] = np.minimum(reach.radius * (1 / arm.length) - _FAR_FROM_AXIS1, 0)
         values[ELBOW] = ELBOW_WEIGHT * reach.stretch
         values[WRIST] = values[4] - np.pi / 2
@@ -134,7 +139,7 @@ class Violations:
         widths[ELBOW], widths[STEP:] = ELBOW_WEIGHT * np.cos(level), _STEP_WIDTH
         excess = np.abs(posed.values)
         excess -= widths[:, None]
-        excess *= excess > 0
+        np.maximum(excess, 0, out=excess)
         cost = np.einsum("i...,i...->...", excess, excess)
 
         def with_gap(cost: Array, gap: Array) -> Array:

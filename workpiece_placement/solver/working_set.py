@@ -53,6 +53,11 @@ class WorkingSet:
     def is_whole(self) -> bool:
         return len(self.model.rows) == len(self.problem.rows)
 
+    @property
+    def is_cheap(self) -> bool:
+        """Whether more starts cost less than one more step."""
+        return len(self.model.rows) * self.model.flips <= 64 and not self.problem.spins and self.problem.scene is None
+
     def measure(self, batch: Batch) -> Candidate:
         """Take a batch of one from the working rows to all rows, choosing the spin of the others."""
         spins = [self._carried(batch, self.model, block).spin for block in self._blocks]
