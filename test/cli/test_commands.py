@@ -236,3 +236,9 @@ def test_the_verdict_says_when_moves_were_left_out(run, name, moves, left_out):
     verdict = facts(job, workpiece_placement.evaluate(job, pose_from_text(AT, "--at")), ())["verdict"]
     assert headline.startswith("Placed")
     assert ["left out" in text for text in (headline, message, verdict)] == [left_out] * 3
+
+
+def test_a_room_that_takes_seconds_is_offered_instead(run):
+    welding = str(resource("examples/welding.yaml"))
+    status, out, _ = run("solve", welding, "--time-limit", "60")
+    assert status == 0 and "Add --room" in out and "+x" not in out

@@ -74,7 +74,7 @@ def _add_job(command: argparse.ArgumentParser) -> None:
     out.add_argument("--krl", metavar="FILE", help="write a KUKA program, if the part is placed")
     out.add_argument("--csv", metavar="FILE", help="write a row a point, with S, T, joints and margin")
     out.add_argument("--report", metavar="FILE", help="write a page to look at, in HTML")
-    room = "work out how far the part may be off (default: in the summary, not in JSON)"
+    room = "work out how far the part may be off (default: in the summary if that is quick)"
     out.add_argument("--room", action=argparse.BooleanOptionalAction, help=room)
 
     job = command.add_argument_group(

@@ -19,6 +19,8 @@ from .console import INTERRUPTED, NOT_PLACED, PLACED, StatusLine, catching_inter
 from .files import OutputFiles
 from .overrides import job_from_flags, pose_from_text
 
+_QUICK_ROOM = 5000  # points
+
 
 def solve(flags: Namespace) -> int:
     from ..solver.solve import solve as search
@@ -79,8 +81,9 @@ def _workpiece(flags: Namespace, job: Job, units: Units) -> Array:
 
 
 def _hand_over(flags: Namespace, job: Job, placement: Placement, files: OutputFiles) -> int:
-    leeways = None
-    if placement.success and (not flags.json if flags.room is None else flags.room):
+    leeways, for_people = None, placement.success and flags.room is None and not flags.json
+    takes_seconds = len(job.poses) > _QUICK_ROOM or (job.cell is not None and job.joined.any())
+    if (placement.success and flags.room) or (for_people and not takes_seconds):
         from ..solver.room import room
 
         leeways = room(job, placement)
@@ -88,5 +91,7 @@ def _hand_over(flags: Namespace, job: Job, placement: Placement, files: OutputFi
         files.write(job, placement, leeways)
     finally:  # a full disk must not cost the answer too
         show(result_json(job, placement, leeways) if flags.json else placement_summary(job, placement, leeways))
+    if for_people and takes_seconds:
+        show("Add --room to see how far the part may be off; for this job that takes some seconds.\n")
     files.tell()
     return PLACED if placement.success else NOT_PLACED

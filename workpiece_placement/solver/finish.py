@@ -60,7 +60,7 @@ def failed(problem: Problem, rng: np.random.Generator, placement: Placement, pro
         found = next(answers(search, _HINT_EFFORT * clock.thoroughness, _HINT_TIME), None)
         return found is not None and held_to_tolerance(trial, found[0])[0].success
 
-    advice = hints(job, works)
+    advice = hints(job, works, lambda: clock.expired(_HINT_TIME))
     verdict = f"Placement impossible: {proof}." if proof else "Placement not found."
     message = messages.sentences(verdict, messages.blamed(job, placement), messages.sharp_turn(problem), *advice)
     return replace(placement, message=message, impossible=proof is not None, hints=advice)

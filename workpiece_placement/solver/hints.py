@@ -15,10 +15,12 @@ from ..job import Job
 _NO_PART_IS_SO_LONG = 10.0  # metres, and no smaller in millimetres
 
 
-def hints(job: Job, works: Callable[[Job], bool]) -> tuple[str, ...]:
+def hints(job: Job, works: Callable[[Job], bool], out_of_time: Callable[[], bool]) -> tuple[str, ...]:
     """What to change, for each kind of change after which `works` places the part."""
     found = []
     for kind in (_units, _tolerance, _flipped, _spin, _bounds, _demands):
+        if out_of_time():
+            break
         try:
             advice = next((text for text, changed in kind(job) if works(changed)), None)
         except InputError:
