@@ -20,6 +20,7 @@ IN_VENV = . "$(abspath $(VENV))/env.sh" &&
 help:
 	@echo "make demo    place the example part through the ROS 2 service; the pictures go to out/"
 	@echo "make test    run ruff, mypy and the tests"
+	@echo "make lint    run only ruff and mypy"
 	@echo "make bench   run the benchmark"
 	@echo "make build   only set up and build; then use it with: . $(VENV)/env.sh"
 	@echo "make clean   remove $(VENV) and out/"
@@ -34,6 +35,9 @@ else
 endif
 
 demo: build
+ifeq ($(ROS),none)
+	$(error The demo needs ROS 2: source one, or use x86-64 Linux, for which there are wheels)
+endif
 	@$(SET_UP) --ros $(ROS) --extras demo,report
 	@$(IN_VENV) python scripts/demo.py out
 

@@ -68,7 +68,7 @@ leg_packages() {
 needs_ros_wheels() {
   if [ "$(uname -sm)" != "Linux x86_64" ]; then
     echo "Skipped: the ROS 2 wheels are only for x86-64 Linux."
-    exit 0
+    exit 77
   fi
 }
 

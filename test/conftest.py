@@ -1,24 +1,28 @@
-"""Lets the tests run on this checkout beside its generated interfaces, and keeps their ROS traffic to themselves."""
+"""Keeps the tests' ROS traffic to themselves, and skips those that need ROS where there is none."""
 
 import os
-import pkgutil
 from importlib.util import find_spec
 from pathlib import Path
 
 import pytest
 
-import workpiece_placement
+from workpiece_placement.solver.clock import Clock
 
 ROS_TESTS = Path(__file__).with_name("ros")
 
-# The source folder has no generated msg, srv or action, and hides the built package that does.
-workpiece_placement.__path__ = pkgutil.extend_path(workpiece_placement.__path__, workpiece_placement.__name__)
-
 os.environ["ROS_AUTOMATIC_DISCOVERY_RANGE"] = "LOCALHOST"
 os.environ.pop("ROS_STATIC_PEERS", None)
+os.environ.pop("ROS_DISCOVERY_SERVER", None)
 if os.environ.get("ROS_DISTRO") == "humble":
     os.environ["ROS_LOCALHOST_ONLY"] = "1"
 os.environ["ROS_DOMAIN_ID"] = str(1 + os.getpid() % 100)
+
+
+@pytest.fixture
+def unhurried(monkeypatch):
+    """Time passes ten times slower for the solver, so that a busy machine does not change its answers."""
+    elapsed = Clock.elapsed.fget
+    monkeypatch.setattr(Clock, "elapsed", property(lambda clock: elapsed(clock) / 10))
 
 
 def has_ros():

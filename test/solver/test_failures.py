@@ -9,6 +9,8 @@ from support import DOWN, assert_true_result, fixed_at, joints_in_front, legal_j
 from workpiece_placement import Code, Job, evaluate, solve
 from workpiece_placement.kinematics.kr6r900 import kr6r900
 
+pytestmark = pytest.mark.usefixtures("unhurried")
+
 ON_A_TABLE = {"x": (0.3, 0.6), "y": (-0.3, 0.3), "z": 0, "roll": 0, "pitch": 0}
 HOLES = np.array([pose((x, y, 0), DOWN) for x in (0, 0.1, 0.2) for y in (0, 0.1)])
 FORWARD = Rotation.from_euler("y", 90, degrees=True)

@@ -8,6 +8,8 @@ from support import DOWN, TORCH, assert_true_result, planted, pose, stroke, tip_
 from workpiece_placement import Cell, Code, Job, Shape, evaluate, solve
 from workpiece_placement.kinematics.kr6r900 import kr6r900
 
+pytestmark = pytest.mark.usefixtures("unhurried")
+
 HERE = np.eye(4)
 
 

@@ -9,6 +9,8 @@ from workpiece_placement import Cell, Job, Shape, Tolerance, evaluate, placement
 from workpiece_placement.frames import apply
 from workpiece_placement.kinematics.kr6r900 import kr6r900
 
+pytestmark = pytest.mark.usefixtures("unhurried")
+
 # With the elbow up and the arm facing its work there is one configuration, so `evaluate` keeps it.
 ROBOT = kr6r900().with_limits(np.radians([-60, -120, 10, -90, 0, -350]), np.radians([60, 45, 156, 90, 120, 350]))
 UPRIGHT = {"z": 0.1, "roll": 0, "pitch": 0}

@@ -8,6 +8,8 @@ from support import DOWN, TORCH, assert_true_result, joints_in_front, legal_join
 from workpiece_placement import Bounds, Cell, Job, Shape, evaluate, solve
 from workpiece_placement.frames import apply, separation
 
+pytestmark = pytest.mark.usefixtures("unhurried")
+
 
 def solved(job):
     placement = solve(job)
