@@ -25,7 +25,11 @@ def reached(placement: Placement) -> str:
 
 def blamed(job: Job, placement: Placement) -> str:
     failing = np.flatnonzero(placement.codes)
-    named = [f"{job.label(i)}: {placement.reasons[i]}" for i in failing[:_NAMED].tolist()]
+    codes = placement.codes[failing]
+    # The first point of each kind of failure, the commonest kind first; then the others in their order.
+    _, firsts, counts = np.unique(codes, return_index=True, return_counts=True)
+    chosen = dict.fromkeys([*failing[firsts[np.argsort(-counts, kind="stable")]].tolist(), *failing[:_NAMED].tolist()])
+    named = [f"{job.label(i)}: {placement.reasons[i]}" for i in list(chosen)[:_NAMED]]
     if len(failing) > _NAMED:
         named.append(f"and {len(failing) - _NAMED} more")
     return (
