@@ -32,7 +32,7 @@ def evaluate(job: Job, workpiece: Array) -> Placement:
     workpiece = checks.rigid_frames(workpiece, "workpiece")
     clock = Clock(job.time_limit)
     problem = Problem.from_job(job, _only(workpiece), clock)
-    placement, _ = held_to_tolerance(problem, best_at(problem, workpiece))
+    placement = best_at(problem, workpiece)
     outside = job.bounds is not None and not job.bounds.holds(workpiece)
     message = messages.sentences(
         messages.reached(placement) if placement.success else messages.blamed(job, placement),
@@ -42,7 +42,11 @@ def evaluate(job: Job, workpiece: Array) -> Placement:
 
 
 def best_at(problem: Problem, T_base_part: Array) -> Placement:
-    """The verified result of one placement, with the best spin found for it."""
+    """The verified result of one placement, with the best spin found for it, held to the job's tolerance."""
+    return held_to_tolerance(problem, _with_best_spin(problem, T_base_part))[0]
+
+
+def _with_best_spin(problem: Problem, T_base_part: Array) -> Placement:
     if not problem.spins:
         return assess(problem, T_base_part, np.full(len(problem.rows), problem.rest_spin))
     problem = replace(problem, region=_only(T_base_part))

@@ -49,8 +49,11 @@ def placed(problem: Problem, rng: np.random.Generator, placement: Placement, *ru
 def failed(problem: Problem, rng: np.random.Generator, placement: Placement, proof: str | None) -> Placement:
     job, clock = problem.job, problem.clock
 
+    def out_of_time() -> bool:
+        return clock.expired(_HINT_TIME)
+
     def works(changed: Job) -> bool:
-        if clock.expired(_HINT_TIME):
+        if out_of_time():
             return False
         changed = replace(changed, objective="reach", alternatives=0)
         trial = Problem.from_job(changed, regions(changed)[-1], clock)
@@ -60,7 +63,7 @@ def failed(problem: Problem, rng: np.random.Generator, placement: Placement, pro
         found = next(answers(search, _HINT_EFFORT * clock.thoroughness, _HINT_TIME), None)
         return found is not None and held_to_tolerance(trial, found[0])[0].success
 
-    advice = hints(job, works, lambda: clock.expired(_HINT_TIME))
+    advice = hints(job, works, out_of_time)
     verdict = f"Placement impossible: {proof}." if proof else "Placement not found."
     message = messages.sentences(verdict, messages.blamed(job, placement), messages.sharp_turn(problem), *advice)
     return replace(placement, message=message, impossible=proof is not None, hints=advice)

@@ -24,9 +24,8 @@ def climb(
     lead: float,
     to_beat: float,
     rivals: bool = True,
-    enough: float = np.inf,
 ) -> tuple[Batch, Array]:
-    """The best placement that each of a batch passes, and its margin, until one has `enough`.
+    """The best placement that each of a batch passes, and its margin.
 
     The level starts at `level`, and then keeps about `lead` ahead. A placement is given up once it
     cannot beat `to_beat` or, if they are `rivals`, the best of the batch.
@@ -47,7 +46,7 @@ def climb(
         leads = leads * np.where(linear.cost == 0, 2, np.where(rising, 1, 0.35))
         hopeful = estimate + leads > (max(to_beat, best_margin.max()) if rivals else to_beat)
         go_on = hopeful & (leads > PRECISION / 2) & (margin < model.problem.best_possible - PRECISION)
-        if not go_on.any() or margin.max() >= enough or model.problem.clock.expired():
+        if not go_on.any() or model.problem.clock.expired():
             break
         alive, leads, last = alive[go_on], leads[go_on], estimate[go_on]
         levels = np.clip(last + leads, 0, np.pi / 2)

@@ -119,7 +119,7 @@ def _faults(attempt: Attempt) -> tuple[int, bool]:
 
 
 def _at(problem: Problem, T_base_part: Array) -> Attempt:
-    return problem, [held_to_tolerance(problem, best_at(problem, T_base_part))[0]]
+    return problem, [best_at(problem, T_base_part)]
 
 
 def _proof_by_trial(problem: Problem, placements: list[Placement]) -> str | None:
